@@ -1,6 +1,11 @@
 package oselia
 
-import "log/slog"
+import (
+	"log/slog"
+	"time"
+
+	"go.opentelemetry.io/otel/trace"
+)
 
 // Config holds an installation's settings. The zero value runs an embedded
 // PostgreSQL in the folder oselia-data. Name the fields that you set, since more
@@ -34,13 +39,28 @@ type Config struct {
 	// MailFrom is the sender of that mail. Empty means no-reply at the base host.
 	// Without a name of its own it carries the tenant's.
 	MailFrom string
+	// RedisURL names the Redis or Valkey server that carries realtime events between
+	// nodes, such as redis://127.0.0.1:6379. One node needs none.
+	RedisURL string
+	// BackupURL is a folder, or s3://KEY:SECRET@host/bucket/prefix, for scheduled backups.
+	// Empty means none.
+	BackupURL string
+	// BackupEvery is the time between them. Zero means a day.
+	BackupEvery time.Duration
+	// BackupKeep is how many are kept. Zero means 14.
+	BackupKeep int
+	// DNSServer is the host and port that is asked for the records which prove tenants'
+	// domains. Empty means the system's resolver.
+	DNSServer string
 	// MaxConnections caps this node's database connections, across all tenants.
 	// Requests wait for a free one. Zero means 40; the least is 16.
 	MaxConnections int
-	// RateLimit is how many requests a second this node takes from one user, or
-	// from one address that is not signed in, with bursts of ten times as many.
+	// RateLimit is how many requests a second are taken from one user, or from one address
+	// that is not signed in, with bursts of ten times as many. Nodes share it through Redis.
 	// Zero means 500, and a negative number no limit.
 	RateLimit int
 	// Logger receives the log. Nil means slog.Default().
 	Logger *slog.Logger
+	// Tracing receives a span for each request, transaction and job. Nil means none.
+	Tracing trace.TracerProvider
 }

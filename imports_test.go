@@ -10,7 +10,7 @@ import (
 const module = "github.com/oselia-platform/oselia"
 
 // domainOrder lets a domain import only those before it.
-var domainOrder = []string{"tenant", "outbox", "quota", "audit", "txn", "settings", "idempotency", "message", "team", "identity", "oidc", "privacy"}
+var domainOrder = []string{"tenant", "outbox", "quota", "audit", "file", "search", "txn", "settings", "idempotency", "message", "team", "trust", "identity", "oidc", "realtime", "notification", "risk", "operation", "signature", "billing", "imports", "privacy", "move", "backup", "webhook", "operator"}
 
 var internals = []string{".", "app", "internal/platform", "internal/host", "internal/domain", "internal/infra"}
 
@@ -126,7 +126,7 @@ func TestTheRulesRefuse(t *testing.T) {
 
 func TestUnwantedDependencies(t *testing.T) {
 	for root, unwanted := range map[string]map[string]string{
-		"./app":        {"github.com/riverqueue/river": "it is before 1.0, so the contract hides it"},
+		"./app":        {"github.com/riverqueue/river": "it is before 1.0, so the contract hides it", "github.com/centrifugal": "likewise"},
 		"./cmd/oselia": {module + "/internal/infra/pgtest": "it is for tests", module + "/internal/testbed": "it is for tests"},
 	} {
 		for _, dependency := range goList(t, "-deps", root) {

@@ -40,6 +40,14 @@ func (s *Server) Handler() http.Handler { return s.platform.Handler }
 // ctx ends. Call it once. A tenant with migrations pending is not served before.
 func (s *Server) Run(ctx context.Context) error { return s.platform.Run(ctx) }
 
+// Monitor serves /metrics for Prometheus, and /health. It asks for no credentials, so
+// serve it on a private address.
+func (s *Server) Monitor() http.Handler { return s.platform.Monitor() }
+
+// Drain makes /readyz fail, while all else goes on. Call it some seconds before you stop
+// serving, so that a load balancer turns to other nodes.
+func (s *Server) Drain() { s.platform.Drain() }
+
 // Close lets go of the database, and stops the embedded one if nothing else uses it.
 func (s *Server) Close() error { return s.platform.Close() }
 

@@ -10,6 +10,7 @@ import (
 	"context"
 	"io"
 	"io/fs"
+	"time"
 
 	"github.com/google/uuid"
 )
@@ -31,9 +32,29 @@ type App struct {
 
 	Permissions []Permission
 	Quotas      []Quota
+	Features    []Feature
 	Channels    []AnyChannel
 	Routes      []Route
 	Workers     []Worker
+
+	Notifications []NotificationKind
+	Settings      []Setting
+	Commands      []Command
+
+	// Origins lets pages load scripts from and connect to other sites. A key is the start
+	// of a path under the app's own, such as "/call/", and its value lists sources as a
+	// content security policy does. It holds for a page that is loaded at that path.
+	Origins map[string][]string
+
+	// Run works beside each server until ctx ends, for example to supervise a process.
+	Run func(ctx context.Context, node Node)
+	// Health reports what keeps the app from working on this node, such as a provider that is
+	// down. It is asked every 30 seconds, and must heed ctx.
+	Health func(ctx context.Context) error
+
+	Importers []Importer
+	// Claim gives tx.User() all that an import has put under a placeholder's name.
+	Claim func(ctx context.Context, tx Tx, placeholder ID) error
 
 	// Export writes what the app holds about tx.User(). Required with Migrations.
 	Export func(ctx context.Context, tx Tx, out Archive) error
@@ -41,8 +62,19 @@ type App struct {
 	// Required with Migrations.
 	Erase func(ctx context.Context, tx Tx) error
 
+	// Retained lists what Erase must keep of tx.User() for now, by a rule or a law. The
+	// person is shown it, and Erase is run again when the first of it may go.
+	Retained func(ctx context.Context, tx Tx) ([]Record, error)
+
 	// Demo fills a new demo tenant with sample data.
 	Demo func(ctx context.Context, team Team) error
+}
+
+// Record is something that outlasts a person's erasure.
+type Record struct {
+	// Name says what it is, to that person.
+	Name  string    `json:"name"`
+	Until time.Time `json:"until"`
 }
 
 // Archive receives one person's data from App.Export.

@@ -6,16 +6,17 @@ import (
 	"io"
 	"net/http"
 	"reflect"
+	"time"
 )
 
 // Route is one operation of the REST API. Make it with Get, Post, Put, Patch,
 // Delete or Long.
 //
-// A handler's input is a struct. Its fields tagged `path:"id"` or `query:"q"`
-// come from the URL, and a field named Body from the JSON body. Huma's tags,
+// A handler's input is a struct. Its fields tagged `path:"id"`, `query:"q"` or
+// `header:"X-Name"` come from there, and a field named Body from the JSON body. Huma's tags,
 // such as minLength, enum and doc, validate and document them; `trim:"true"`
 // removes the space around a string first. The output is sent as JSON, unless
-// it is None or a Download.
+// it is None, a Download or a Socket.
 type Route struct {
 	Method string
 	// Path is relative to /api/v1/<app>, with {name} for a parameter.
@@ -30,6 +31,8 @@ type Route struct {
 	// Sorts lists the values that Paging.Sort may take; the first is the default.
 	Sorts   []string
 	Handler Handler
+	// Features are those that the plans in force must include. Set them with Requires.
+	Features []Feature
 }
 
 // Handler is a route's function with its types erased. Exactly one of InTx and
@@ -110,12 +113,24 @@ func (r Route) SortedBy(sorts ...string) Route {
 // answers 204.
 type None struct{}
 
+// Upload is a Body that is not JSON: a file, or a webhook whose signature covers
+// its bytes. Tag it with its limit, as in `maxBytes:"5000000"`; none means 1 MiB.
+// A Long route can make Body an io.Reader instead, and stream it.
+type Upload struct {
+	// ContentType is what the sender claims.
+	ContentType string
+	// Data is shared between runs of the handler: do not change it.
+	Data []byte
+}
+
 // Download is the output of a Long route that sends a file. Write runs after
 // the handler has returned, and may use its Scope.
 type Download struct {
 	Name        string
 	ContentType string
 	Write       func(w io.Writer) error
+	// MaxAge is how long the caller's own browser may keep it.
+	MaxAge time.Duration
 }
 
 // Nullable is a body field that tells null from absent, so that a PATCH can

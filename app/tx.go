@@ -2,6 +2,9 @@ package app
 
 import (
 	"context"
+	"log/slog"
+	"net/http"
+	"net/url"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -19,6 +22,27 @@ type Context interface {
 	Can(p Permission) bool
 	// Now is the platform's clock, which tests can move.
 	Now() time.Time
+	// Online lists the users who have a realtime connection to any node.
+	Online() []ID
+	// Logger writes to the operator's log, naming the tenant and the app.
+	Logger() *slog.Logger
+
+	// Seal encrypts a secret with the tenant's key. It opens only in this app, for the
+	// same purpose, and goes on doing so after a move or a rotation of keys.
+	Seal(purpose string, secret []byte) []byte
+	// Unseal undoes Seal.
+	Unseal(purpose string, sealed []byte) ([]byte, error)
+	// Outbound is the client for addresses that a tenant has typed. It refuses private
+	// ones unless the operator allows them. A call may take 15 seconds; for a longer
+	// one, use a copy with another Timeout.
+	Outbound() *http.Client
+	// RouteURL is where outsiders reach one of this app's routes, such as a webhook's.
+	RouteURL(path string) string
+	// SocketURL is where the caller of the request in ctx reaches a route with a Socket.
+	// Only a route's handler may call it.
+	SocketURL(ctx context.Context, path string, query url.Values) string
+	// DecodeText reads a text file in whichever encoding it was saved.
+	DecodeText(file []byte) (string, error)
 }
 
 // Tx is one tenant's storage for the length of one handler. It fits sqlc's
@@ -44,14 +68,56 @@ type Tx interface {
 	Enqueue(task Task)
 	// Publish sends an event once the Tx has committed.
 	Publish(event Event)
+	// Signal is Publish for what is of no use later, such as "is typing". It is
+	// cheaper, and lost if the node dies.
+	Signal(event Event)
+	// Revoke asks Channel.Allow again for everyone who listens to key. Those whom it
+	// refuses get nothing more within a second of the commit.
+	Revoke(key ID)
+
+	// Notify tells people of something.
+	Notify(n Notification)
+	// Dismiss marks the caller's notifications within a topic as read.
+	Dismiss(topic Topic)
+	// Retract removes the notifications within a topic: those of the given users or,
+	// with none, everyone's.
+	Retract(topic Topic, users ...ID)
+	// Requote follows an edit of what the notifications within a topic quote.
+	Requote(topic Topic, before, after string)
 
 	// Take counts n more against a quota, or fails with a 402 Error.
 	Take(ctx context.Context, quota Quota, n int64) error
 	// Release gives n back to a quota.
 	Release(ctx context.Context, quota Quota, n int64) error
+	// Report counts n that have been used already, even past the limit.
+	Report(ctx context.Context, quota Quota, n int64) error
+	// Left is the most that Take would allow now, or Unlimited.
+	Left(ctx context.Context, quota Quota) (int64, error)
+	// Has reports whether the plans in force include a feature.
+	Has(ctx context.Context, feature Feature) (bool, error)
+
+	// SaveFile stores a file, and takes its size from the caller's Storage quota.
+	SaveFile(ctx context.Context, name string, content []byte) (File, error)
+	// Files looks this app's files up. Other ids are left out.
+	Files(ctx context.Context, ids ...ID) (map[ID]File, error)
+	// FilePart returns the nth part of a file. File.Reader and File.Download call it.
+	FilePart(ctx context.Context, id ID, n int) ([]byte, error)
+	// DeleteFiles removes files, and gives their size back to their uploaders.
+	DeleteFiles(ctx context.Context, ids ...ID) error
+
+	// Index makes texts searchable once the Tx has committed, in place of any with the same ids.
+	Index(documents ...Document)
+	// Unindex undoes Index.
+	Unindex(ids ...ID)
+	// Search returns the ids of this app's documents that match.
+	Search(ctx context.Context, query Query) ([]ID, error)
 
 	// People looks users up. Ids that are not users of this tenant are left out.
 	People(ctx context.Context, ids ...ID) (map[ID]Person, error)
+	// Groups lists the tenant's groups by name.
+	Groups(ctx context.Context) ([]Group, error)
+	// GroupMembers lists the users in a group.
+	GroupMembers(ctx context.Context, group ID) ([]ID, error)
 }
 
 // Scope opens short transactions for code that also does slow work, which must
@@ -61,6 +127,9 @@ type Scope interface {
 
 	Read(ctx context.Context, fn func(Tx) error) error
 	Write(ctx context.Context, fn func(Tx) error) error
+	// For returns a scope whose User is another, once the app has itself made sure of
+	// them, as by a ticket. Can and the audit log still go by the caller.
+	For(user ID) Scope
 }
 
 // Tenant is the organisation that code is running for.
@@ -79,8 +148,10 @@ type Person struct {
 	Active bool
 }
 
-// Quota is something counted per tenant, to which a plan can set a limit. Its
-// full name is "<app>.<Name>". List each one in App.Quotas.
-type Quota struct {
+// Group is a set of users that the tenant's admins keep.
+type Group struct {
+	ID   ID
 	Name string
+	// Joined is whether tx.User() is in it.
+	Joined bool
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/audit"
 	"github.com/oselia-platform/oselia/internal/domain/identity"
-	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
@@ -127,22 +126,4 @@ func (tn *Tenant) Events() []Event {
 func (tn *Tenant) RunJobs() (ran int) {
 	tn.t.Helper()
 	return tn.server.bed.RunJobs(tn.t, tn.Slug)
-}
-
-// Limit sets the limit of a quota, by its full name, such as "notes.stored".
-func (tn *Tenant) Limit(name string, limit int64) {
-	tn.t.Helper()
-	ctx := context.Background()
-	must(tn.t, tn.command().Update(ctx, func(tx *txn.Tx) error { return quota.SetLimit(ctx, tx, name, &limit) }))
-}
-
-// Used returns how much of a quota is taken, by its full name.
-func (tn *Tenant) Used(name string) (used int64) {
-	tn.t.Helper()
-	ctx := context.Background()
-	must(tn.t, tn.command().View(ctx, func(tx *txn.Tx) (err error) {
-		used, err = quota.Used(ctx, tx, name)
-		return err
-	}))
-	return used
 }

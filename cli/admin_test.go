@@ -118,7 +118,7 @@ func TestPasswordsAsTheyArePiped(t *testing.T) {
 		"pass word": "pass word", " pass word \n": " pass word ", "\ufeffпароль\r\n  \r\n": "пароль", "\xff\xfep\x00w\x00\r\x00\n\x00": "pw",
 		"": "", "\n": "", "two\nlines": "", "caf\xe9": "",
 	} {
-		if got, err := readPassword(strings.NewReader(piped)); got != want || (err != nil) != (want == "") {
+		if got, err := (&program{stdin: strings.NewReader(piped)}).readSecret("password"); got != want || (err != nil) != (want == "") {
 			t.Errorf("%q gives %q: %v", piped, got, err)
 		}
 	}

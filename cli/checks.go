@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/infra/health"
 	"github.com/oselia-platform/oselia/internal/platform"
 )
 
@@ -17,21 +18,21 @@ func (p *program) doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "doctor", Short: "Check the environment, and the isolation rules in every placement", Args: takes(0)}
 	repair := cmd.Flags().Bool("repair", false, "put back policies, grants and triggers that were removed or altered")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		var findings []platform.Finding
+		var findings []health.Finding
 		err := p.withPlatform(cmd.Context(), func(installation *platform.Platform) error {
 			findings = installation.Doctor(cmd.Context(), *repair)
 			return nil
 		})
 		if err != nil {
-			findings = append(findings, platform.Finding{Check: "start", Verdict: platform.Fail, Detail: err.Error()})
+			findings = append(findings, health.Finding{Check: "start", Verdict: health.Fail, Detail: err.Error()})
 		}
 		return p.showFindings(findings)
 	}
 	return cmd
 }
 
-func (p *program) showFindings(findings []platform.Finding) error {
-	failed := slices.IndexFunc(findings, func(f platform.Finding) bool { return f.Verdict == platform.Fail })
+func (p *program) showFindings(findings []health.Finding) error {
+	failed := slices.IndexFunc(findings, func(f health.Finding) bool { return f.Verdict == health.Fail })
 	err := p.result(map[string]any{"ok": failed < 0, "checks": findings}, func(w io.Writer) {
 		for _, f := range findings {
 			row(w, f.Verdict, f.Check, f.Detail)

@@ -13,7 +13,6 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -50,34 +49,41 @@ func (p *program) run(ctx context.Context, args []string) (exitCode int) {
 		Short: "A self-hosted platform for multi-tenant software",
 		Long: "A self-hosted platform for multi-tenant software.\n\n" +
 			"A setting comes from its flag, else from OSELIA_<FLAG_NAME>, else from the config file.",
-		Version:           version(),
+		Version:           platform.Version(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return p.loadSettings(cmd) },
 	}
 	p.declareSettings(root.PersistentFlags())
+	for _, a := range p.apps {
+		for _, setting := range a.Settings {
+			root.PersistentFlags().StringVar(setting.Value, setting.Name, *setting.Value, setting.Usage)
+		}
+	}
 	root.AddCommand(
-		p.serveCommand(), p.migrateCommand(), p.doctorCommand(), p.tenantCommands(), p.userCommands(),
-		p.tokenCommands(), p.clientCommands(), p.keyCommands(), p.inboxCommand(), p.auditCommands(), p.uiCommands(), p.openAPICommand(),
+		p.serveCommand(), p.setupLinkCommand(), p.migrateCommand(), p.doctorCommand(), p.tenantCommands(), p.userCommands(),
+		p.tokenCommands(), p.clientCommands(), p.keyCommands(), p.planCommands(), p.inboxCommand(), p.auditCommands(), p.riskCommands(), p.locationCommands(), p.uiCommands(), p.openAPICommand(),
+		p.importKindCommand(), p.exportCSVCommand(),
+		p.backupCommand(), p.restoreCommand(), p.scheduledCommands(), p.clusterCommands(), p.masterKeyCommands(), p.signatureCommands(),
 	)
+	p.addAppCommands(root)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	root.SetArgs(args)
 	root.SetOut(p.stdout)
 	root.SetErr(p.stderr)
-	if err := root.ExecuteContext(ctx); err != nil {
+	err := root.ExecuteContext(ctx)
+	if status, answered := errors.AsType[exitStatus](err); answered {
+		return int(status)
+	} else if err != nil {
 		p.fail(err)
+		if _, open := errors.AsType[undetermined](err); open {
+			return 2
+		}
 		return 1
 	}
 	return 0
-}
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }
 
 // group is a command that only holds others. Cobra would answer a mistyped one
@@ -127,8 +133,16 @@ func (p *program) existing(use, summary string, args int, act action) *cobra.Com
 	return cmd
 }
 
-func (p *program) withPlatform(ctx context.Context, fn func(*platform.Platform) error) (err error) {
-	installation, err := platform.Open(ctx, platform.Options{Config: p.config, Apps: p.apps, Demo: p.demo})
+func (p *program) withPlatform(ctx context.Context, fn func(*platform.Platform) error) error {
+	return with(ctx, p.options(), fn)
+}
+
+func (p *program) options() platform.Options {
+	return platform.Options{Config: p.config, Apps: p.apps, Demo: p.demo}
+}
+
+func with(ctx context.Context, options platform.Options, fn func(*platform.Platform) error) (err error) {
+	installation, err := platform.Open(ctx, options)
 	if err != nil {
 		return err
 	}

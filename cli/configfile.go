@@ -18,7 +18,7 @@ import (
 const defaultConfigFile = "oselia.yaml"
 
 // pathSettings are relative to the config file, so that it means the same from any folder.
-var pathSettings = []string{"data", "master-key-file"}
+var pathSettings = []string{"data", "master-key-file", "acme-ca-file", "backup-url"}
 
 // readConfigFile reads "name: value" lines, or the same as JSON. Only the default
 // file may be missing.
@@ -52,7 +52,7 @@ func readConfigFile(named string, known []string) (map[string]setting, error) {
 		if seen[name] = true; value == "" {
 			continue
 		}
-		if slices.Contains(pathSettings, name) && !filepath.IsAbs(value) {
+		if slices.Contains(pathSettings, name) && !filepath.IsAbs(value) && !strings.Contains(value, "://") {
 			value = filepath.Join(filepath.Dir(path), value)
 		}
 		found[name] = setting{value, origin}

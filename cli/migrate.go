@@ -10,10 +10,18 @@ import (
 )
 
 func (p *program) migrateCommand() *cobra.Command {
-	return p.admin("migrate", "Bring every tenant's tables up to date, and list how each went", 0, func(ctx context.Context, installation *platform.Platform, _ []string) error {
+	var contract bool
+	cmd := p.admin("migrate", "Bring every tenant's tables up to date, and list how each went", 0, func(ctx context.Context, installation *platform.Platform, _ []string) error {
+		if contract {
+			if err := installation.Contract(ctx); err != nil {
+				return err
+			}
+		}
 		err := installation.Registry.Migrate(ctx, func(done, total int) {
 			installation.Logger.Info("migrating placements", "done", done, "of", total)
 		})
 		return errors.Join(err, p.listTenants(ctx, installation, nil))
 	})
+	cmd.Flags().BoolVar(&contract, "contract", false, "also remove what only earlier releases use; they cannot run afterwards")
+	return cmd
 }

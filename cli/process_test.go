@@ -73,7 +73,7 @@ func (in *installation) command(args ...string) *exec.Cmd {
 	cmd.Args[0], cmd.Dir = "oselia", os.TempDir()
 	tools := in.t.TempDir()
 	_ = os.Symlink(bin+"/postgres", tools+"/postgres")
-	cmd.Env = slices.Concat([]string{asProgram + "=1", "PATH=" + tools}, in.env)
+	cmd.Env = slices.Concat([]string{asProgram + "=1", "PATH=" + tools, "GOCOVERDIR=" + os.Getenv("GOCOVERDIR")}, in.env)
 	return cmd
 }
 

@@ -15,7 +15,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/oselia-platform/oselia/internal/infra/drain"
 	"github.com/oselia-platform/oselia/internal/infra/embedded"
+	"github.com/oselia-platform/oselia/internal/infra/web"
 	"github.com/oselia-platform/oselia/internal/platform"
 )
 
@@ -49,75 +51,130 @@ func (p *program) serve(ctx context.Context) error {
 		}
 		defer func() { _ = lock.Close() }()
 	}
-	listener, err := listen(ctx, p.listen)
+	listener, err := listen(ctx, "listen", p.listen)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = listener.Close() }()
+	https, err := p.tls.open(ctx, p.config.BaseURL, listener)
+	if err != nil {
+		return err
+	} else if https != nil {
+		defer func() { _ = https.listener.Close() }()
+	}
 	p.config.BaseURL = cmp.Or(p.config.BaseURL, fmt.Sprint("http://localhost:", listener.Addr().(*net.TCPAddr).Port))
 
-	return p.withPlatform(ctx, func(installation *platform.Platform) error {
+	var private net.Listener
+	if p.telemetry.listen != "" {
+		if private, err = listen(ctx, "metrics-listen", p.telemetry.listen); err != nil {
+			return err
+		}
+		defer func() { _ = private.Close() }()
+	}
+	options := p.options()
+	flush, err := p.telemetry.start(ctx, &options)
+	if err != nil {
+		return err
+	}
+	defer flush()
+
+	return with(ctx, options, func(installation *platform.Platform) error {
 		// The requests in flight at a shutdown still need the background work.
 		background, stop := context.WithCancel(context.WithoutCancel(ctx))
 		group, ctx := errgroup.WithContext(ctx)
 		group.Go(func() error { return installation.Run(background) })
+		if private != nil {
+			group.Go(func() error { return serveOn(background, private, monitor(installation), installation.Logger) })
+		}
 		group.Go(func() error {
 			defer stop()
-			ready, err := prepare(ctx, installation, p.demo)
+			if installation.Registry.BaseURL.Scheme == "https" && https == nil && len(installation.TrustedProxies) == 0 {
+				installation.Logger.Warn("UNSAFE SETTING: a proxy ends TLS, and is not trusted, so all callers share one rate limit and one lockout", "setting", "trusted-proxies")
+			}
+			ready, err := p.prepare(ctx, installation)
 			if err != nil {
 				return err
 			}
-			ready.Listen = listener.Addr().String()
+			if ready.Listen = listener.Addr().String(); private != nil {
+				ready.Metrics = private.Addr().String()
+			}
 			if err := p.result(ready, ready.describe); err != nil {
 				return err
 			}
-			return serveHTTP(ctx, listener, installation)
+			ctx := p.afterDraining(ctx, installation)
+			if https != nil {
+				return https.serve(ctx, listener, installation)
+			}
+			return serveHTTP(ctx, installation, map[net.Listener]http.Handler{listener: installation.Handler})
 		})
 		return group.Wait()
 	})
 }
 
-func listen(ctx context.Context, address string) (net.Listener, error) {
+// afterDraining returns a context that ends the drain delay after ctx does.
+func (p *program) afterDraining(ctx context.Context, installation *platform.Platform) context.Context {
+	later, stop := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() {
+		installation.Logger.Info("stopping")
+		installation.Drain()
+		time.AfterFunc(p.drainDelay, stop)
+	})
+	return later
+}
+
+func listen(ctx context.Context, flag, address string) (net.Listener, error) {
 	if _, _, err := net.SplitHostPort(address); err != nil {
-		return nil, fmt.Errorf("listen: %q is not a host and a port, such as 127.0.0.1:8080", address)
+		return nil, fmt.Errorf("%s: %q is not a host and a port, such as 127.0.0.1:8080", flag, address)
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, fmt.Errorf("the address %s is already in use; stop what is using that port, or choose another with --listen", address)
+		return nil, fmt.Errorf("the address %s is already in use; stop what is using that port, or choose another with --%s", address, flag)
+	} else if err != nil {
+		return nil, err
 	}
-	return listener, err
+	return &drain.Listener{TCPListener: listener.(*net.TCPListener)}, nil
 }
 
 // readiness is what serve prints once it takes requests.
 type readiness struct {
-	URL    string                `json:"url"`
-	Listen string                `json:"listen"`
-	Demo   []platform.DemoTenant `json:"demo,omitempty"`
+	URL    string `json:"url"`
+	Listen string `json:"listen"`
+	// Metrics is the address of metrics-listen.
+	Metrics   string                `json:"metrics,omitempty"`
+	SetupLink string                `json:"setup_link,omitempty"`
+	Demo      []platform.DemoTenant `json:"demo,omitempty"`
 }
 
-func prepare(ctx context.Context, installation *platform.Platform, demo bool) (ready readiness, err error) {
+func (p *program) prepare(ctx context.Context, installation *platform.Platform) (ready readiness, err error) {
 	select {
 	case <-installation.CaughtUp():
 	case <-time.After(migrationWait):
 	case <-ctx.Done():
 		return ready, ctx.Err()
 	}
-	if finding := installation.CheckBaseURL(); finding.Verdict != platform.OK {
-		installation.Logger.Warn(finding.Detail)
+	for _, found := range installation.Unsafe(ctx) {
+		installation.Logger.Warn("UNSAFE SETTING: "+found.Detail, "setting", found.Check)
 	}
-	if installation.Messages.SMTP == nil && !demo {
+	if host, _, err := net.SplitHostPort(p.telemetry.listen); err == nil && !web.IsLocal(host) {
+		installation.Logger.Warn("metrics and profiles ask for no credentials; keep their port from the public", "setting", "metrics-listen")
+	}
+	if installation.Messages.SMTP == nil && !p.demo {
 		installation.Logger.Info("there is no smtp-url, so mail goes to the local inbox; read it with the inbox command")
 	}
 	ready.URL = installation.Registry.BaseURL.String()
-	if demo {
+	if p.demo {
 		ready.Demo, err = installation.Demo(ctx)
 	}
+	ready.SetupLink = p.offerSetup(ctx, installation)
 	return ready, err
 }
 
 func (r readiness) describe(w io.Writer) {
 	row(w, "Oselia is running at "+r.URL)
 	row(w, "API reference: "+r.URL+"/docs/api")
+	if r.SetupLink != "" {
+		row(w, "Become its first operator, within 30 minutes: "+r.SetupLink)
+	}
 	for _, t := range r.Demo {
 		row(w)
 		row(w, fmt.Sprintf("%s (%s tier): %s", t.Name, t.Tier, t.URL))
@@ -128,27 +185,22 @@ func (r readiness) describe(w io.Writer) {
 	}
 }
 
-func serveHTTP(ctx context.Context, listener net.Listener, installation *platform.Platform) error {
+func serveHTTP(ctx context.Context, installation *platform.Platform, handlers map[net.Listener]http.Handler) error {
+	group, ctx := errgroup.WithContext(ctx)
+	for listener, handler := range handlers {
+		group.Go(func() error { return serveOn(ctx, listener, handler, installation.Logger) })
+	}
+	return group.Wait()
+}
+
+func serveOn(ctx context.Context, listener net.Listener, handler http.Handler, logger *slog.Logger) error {
 	server := &http.Server{
-		Handler:           installation.Handler,
+		Handler:           handler,
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       2 * time.Minute,
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    64 << 10,
-		ErrorLog:          slog.NewLogLogger(installation.Logger.Handler(), slog.LevelWarn),
+		ErrorLog:          slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 	}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
-	}
-	installation.Logger.Info("stopping")
-	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownWait)
-	defer cancel()
-	if server.Shutdown(deadline) != nil {
-		return server.Close()
-	}
-	return nil
+	return drain.Serve(ctx, server, listener, shutdownWait)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -17,6 +18,9 @@ type settings struct {
 	config     platform.Config
 	configFile string
 	listen     string
+	drainDelay time.Duration
+	tls        tlsSettings
+	telemetry  telemetrySettings
 	logLevel   string
 	json       bool
 }
@@ -34,6 +38,14 @@ func (s *settings) declareSettings(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&c.AllowOutbound, "allow-outbound", nil, "private `networks` in which tenants may name servers, such as gateways")
 	flags.StringVar(&c.SMTPURL, "smtp-url", "", "`URL` of the server for mail, such as smtp://user:password@host:587 (default the local inbox)")
 	flags.StringVar(&c.MailFrom, "mail-from", "", "the `address` that mail comes from (default no-reply@<base host>)")
+	flags.StringVar(&c.RedisURL, "redis-url", "", "`URL` of the Redis or Valkey that carries events between nodes, such as redis://127.0.0.1:6379")
+	flags.StringVar(&c.BackupURL, "backup-url", "", "a folder, or the `URL` s3://KEY:SECRET@host/bucket/prefix, for scheduled backups")
+	flags.DurationVar(&c.BackupEvery, "backup-every", platform.DefaultBackupEvery, "the `time` between scheduled backups")
+	flags.IntVar(&c.BackupKeep, "backup-keep", platform.DefaultBackupKeep, "how many scheduled backups are kept")
+	flags.StringVar(&c.DNSServer, "dns-server", "", "`address` of the DNS server that is asked for domains' proofs (default the system's)")
+	flags.DurationVar(&s.drainDelay, "drain-delay", 0, "the `time` that a stopping server goes on serving after /readyz fails, for a load balancer to notice")
+	s.tls.declare(flags)
+	s.telemetry.declare(flags)
 	flags.IntVar(&c.MaxConnections, "max-connections", platform.DefaultMaxConnections, "the most database connections that this node opens")
 	flags.IntVar(&c.RateLimit, "rate-limit", platform.DefaultRateLimit, "requests a second from one user or address; 0 for no limit")
 	flags.StringVar(&s.logLevel, "log-level", "info", "the least `level` to log: debug, info, warn or error")
@@ -69,6 +81,16 @@ func (p *program) loadSettings(cmd *cobra.Command) error {
 	for _, layer := range []map[string]setting{fromEnv, fromFile} {
 		if err := applySettings(cmd.Flags(), layer); err != nil {
 			return err
+		}
+	}
+
+	for _, a := range p.apps {
+		for _, s := range a.Settings {
+			if s.Check == nil || *s.Value == "" {
+				continue
+			} else if err := s.Check(*s.Value); err != nil {
+				return fmt.Errorf("%s: %w", s.Name, err)
+			}
 		}
 	}
 
@@ -115,5 +137,5 @@ func applySettings(flags *pflag.FlagSet, layer map[string]setting) error {
 
 var (
 	booleanWords   = map[string]string{"yes": "true", "on": "true", "no": "false", "off": "false"}
-	expectedValues = map[string]string{"bool": "true or false", "int": "a whole number"}
+	expectedValues = map[string]string{"bool": "true or false", "int": "a whole number", "float64": "a number such as 0.1", "duration": "a time such as 6h or 30m"}
 )

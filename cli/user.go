@@ -132,24 +132,24 @@ func (p *program) takePassword(cmd *cobra.Command, password *string) {
 		if !*fromStdin {
 			return errors.New("add --password-stdin, and pipe the password in")
 		}
-		if *password, err = readPassword(p.stdin); *password != strings.TrimSpace(*password) {
+		if *password, err = p.readSecret("password"); *password != strings.TrimSpace(*password) {
 			p.config.Logger.Warn("the password starts or ends with a space, which counts as part of it")
 		}
 		return err
 	}
 }
 
-// readPassword drops blank lines and the line's end, but keeps spaces: they may be meant.
-func readPassword(stdin io.Reader) (string, error) {
-	text, err := textfile.ReadAll(stdin)
+// readSecret drops blank lines and the line's end, but keeps spaces: they may be meant.
+func (p *program) readSecret(what string) (string, error) {
+	text, err := textfile.ReadAll(p.stdin)
 	lines := slices.DeleteFunc(strings.Split(text, "\n"), func(line string) bool { return strings.TrimSpace(line) == "" })
 	switch {
 	case err != nil:
-		return "", fmt.Errorf("read the password: %w", err)
+		return "", fmt.Errorf("read the %s: %w", what, err)
 	case len(lines) == 0:
-		return "", errors.New("standard input holds no password")
+		return "", fmt.Errorf("standard input holds no %s", what)
 	case len(lines) > 1:
-		return "", errors.New("standard input must hold the password alone, on one line")
+		return "", fmt.Errorf("standard input must hold the %s alone, on one line", what)
 	}
 	return lines[0], nil
 }

@@ -27,10 +27,18 @@ type boardEvent struct {
 	Revision  int64  `json:"revision"`
 }
 
-var boardChannel = app.Channel[boardEvent]{Name: "board", Need: read}
+var (
+	boardChannel = app.Channel[boardEvent]{Name: "board", Need: read, Allow: func(ctx context.Context, tx app.Tx, id app.ID) (bool, error) {
+		_, err := findProject(ctx, tx, id)
+		return err == nil, err
+	}}
+	// overviewChannel says only that some project changed, for the pages that span them.
+	overviewChannel = app.Channel[app.None]{Name: "overview", Need: read}
+)
 
 func announce(tx app.Tx, action string, project, object app.ID, revision int64) {
 	tx.Publish(boardChannel.Event(boardEvent{action, project, object, revision}).For(project))
+	tx.Signal(overviewChannel.Event(app.None{}))
 }
 
 // board is a project that is locked for one change. Changes to a project take

@@ -51,10 +51,11 @@ func unknownColumn(field string) error {
 	return app.Invalid(field, "unknown_column", "This project has no such column.")
 }
 
-// createFirstColumns uses the English names, which the pages translate until
-// someone renames them.
+// firstColumns have the English names, which the pages translate until someone renames them.
+var firstColumns = []Column{{Name: "To do", Status: todo}, {Name: "In progress", Status: inProgress, Position: 1}, {Name: "Done", Status: done, Position: 2}}
+
 func createFirstColumns(ctx context.Context, tx app.Tx, project app.ID) ([]Column, error) {
-	first := []Column{{Name: "To do", Status: todo}, {Name: "In progress", Status: inProgress, Position: 1}, {Name: "Done", Status: done, Position: 2}}
+	first := slices.Clone(firstColumns)
 	for i, c := range first {
 		row, err := db.New(tx).CreateColumn(ctx, db.CreateColumnParams{ProjectID: project, ID: app.NewID(), Name: c.Name, Status: c.Status, Position: c.Position})
 		if err != nil {

@@ -75,6 +75,7 @@ func createComment(ctx context.Context, tx app.Tx, in *commentPost) (Comment, er
 		return Comment{}, err
 	}
 	comment := toComment(row)
+	b.notifyOfComment(task, "", comment)
 	return comment, b.record(ctx, "comment.created", comment.ID, task.Title, app.Diff(nil, comment.audited(task)))
 }
 
@@ -124,6 +125,7 @@ func patchComment(ctx context.Context, tx app.Tx, in *commentPatch) (Comment, er
 	if err := b.q.SaveComment(ctx, db.SaveCommentParams{ID: after.ID, Text: after.Text, Search: app.Fold(after.Text), EditedAt: after.EditedAt}); err != nil {
 		return Comment{}, err
 	}
+	b.notifyOfComment(task, before.Text, after)
 	return after, b.record(ctx, "comment.updated", after.ID, task.Title, app.Diff(before.audited(task), after.audited(task)))
 }
 
@@ -141,5 +143,6 @@ func deleteComment(ctx context.Context, tx app.Tx, in *inComment) (app.None, err
 	if err := b.q.CountComments(ctx, db.CountCommentsParams{ProjectID: task.ProjectID, ID: task.ID, Change: -1}); err != nil {
 		return app.None{}, err
 	}
+	tx.Retract(append(task.topic(), comment.ID))
 	return app.None{}, b.record(ctx, "comment.deleted", comment.ID, task.Title, app.Diff(comment.audited(task), nil))
 }

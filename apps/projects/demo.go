@@ -87,6 +87,9 @@ type backdated struct {
 
 func (b backdated) Now() time.Time { return b.Tx.Now().AddDate(0, 0, b.day) }
 
+// Notify keeps the samples out of people's mail.
+func (backdated) Notify(app.Notification) {}
+
 func (c cast) addProject(ctx context.Context, sample sampleProject) error {
 	owner := c[sample.Owner]
 	var project Detail

@@ -207,6 +207,12 @@ func patchProject(ctx context.Context, tx app.Tx, in *projectPatch) (Detail, err
 		if err != nil {
 			return Detail{}, err
 		}
+		if after.Private {
+			tx.Revoke(after.ID)
+			if removed := without(before.MemberIDs, after.MemberIDs); len(removed) > 0 {
+				tx.Retract(app.Topic{after.ID}, removed...)
+			}
+		}
 		if err := b.record(ctx, "project.updated", after.ID, after.Name, changes); err != nil {
 			return Detail{}, err
 		}
@@ -233,6 +239,7 @@ func deleteProject(ctx context.Context, tx app.Tx, in *inProject) (app.None, err
 	changes := app.Diff(project, nil, projectDerived...)
 	changes["tasks"] = app.Change{From: tasks}
 	tx.Audit("project.deleted", project.ID, project.Name, changes)
+	tx.Retract(app.Topic{project.ID})
 	announce(tx, "project.deleted", project.ID, project.ID, project.Revision+1)
 	return app.None{}, tx.Release(ctx, taskQuota, tasks)
 }

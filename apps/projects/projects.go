@@ -27,17 +27,20 @@ var (
 // New describes the projects app. It opens nothing and starts nothing.
 func New() app.App {
 	return app.App{
-		Name:        "projects",
-		Title:       "Projects",
-		Migrations:  app.Dir(files, "migrations"),
-		UI:          app.Dir(files, "ui"),
-		Permissions: []app.Permission{read, write, manage, seePrivate},
-		Quotas:      []app.Quota{projectQuota, taskQuota},
-		Channels:    []app.AnyChannel{boardChannel},
-		Routes:      routes(),
-		Export:      export,
-		Erase:       erase,
-		Demo:        demo,
+		Name:          "projects",
+		Title:         "Projects",
+		Migrations:    app.Dir(files, "migrations"),
+		UI:            app.Dir(files, "ui"),
+		Permissions:   []app.Permission{read, write, manage, seePrivate},
+		Quotas:        []app.Quota{projectQuota, taskQuota},
+		Channels:      []app.AnyChannel{boardChannel, overviewChannel},
+		Notifications: []app.NotificationKind{assigned, mentioned},
+		Routes:        routes(),
+		Export:        export,
+		Erase:         erase,
+		Importers:     importers(),
+		Claim:         claim,
+		Demo:          demo,
 	}
 }
 

@@ -190,5 +190,6 @@ func deleteTask(ctx context.Context, tx app.Tx, in *inTask) (app.None, error) {
 	if len(subtasks) > 0 {
 		changes["subtask_count"] = app.Change{From: len(subtasks)}
 	}
+	tx.Retract(task.topic())
 	return app.None{}, b.record(ctx, "task.deleted", task.ID, task.Title, changes)
 }

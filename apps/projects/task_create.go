@@ -73,6 +73,7 @@ func createTask(ctx context.Context, tx app.Tx, in *taskPost) (Task, error) {
 		return Task{}, err
 	}
 	b.count(task, 1)
+	b.notifyOfTask(Task{}, task)
 	return task, b.record(ctx, "task.created", task.ID, task.Title, app.Diff(nil, task.audited(names)))
 }
 

@@ -67,6 +67,7 @@ func patchTask(ctx context.Context, tx app.Tx, in *taskPatch) (Task, error) {
 	if err := b.saveTask(ctx, before, after); err != nil {
 		return Task{}, err
 	}
+	b.notifyOfTask(before, after)
 	return after, b.record(ctx, "task.updated", after.ID, after.Title, changes)
 }
 

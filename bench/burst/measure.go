@@ -6,14 +6,13 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/oselia-platform/oselia/bench/cputime"
 )
 
 const (
@@ -103,25 +102,6 @@ func (s *server) p95(ctx context.Context, work func()) (p95 time.Duration, err e
 	return p95, err
 }
 
-// memory is the proportional set size of a process and its descendants, which counts
-// what PostgreSQL's processes share once.
-func memory(pid int) (bytes int64) {
-	rollup, _ := os.ReadFile(fmt.Sprintf("/proc/%d/smaps_rollup", pid)) // it may have just ended
-	if _, rest, found := strings.Cut(string(rollup), "\nPss:"); found {
-		kib, _ := strconv.ParseInt(strings.Fields(rest)[0], 10, 64)
-		bytes = kib << 10
-	}
-	lists, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/children", pid)) // the pattern is valid
-	for _, list := range lists {
-		children, _ := os.ReadFile(list) //nolint:gosec // a file of /proc
-		for child := range strings.FieldsSeq(string(children)) {
-			id, _ := strconv.Atoi(child)
-			bytes += memory(id)
-		}
-	}
-	return bytes
-}
-
 type result struct {
 	succeeded   int64
 	took        time.Duration
@@ -130,7 +110,7 @@ type result struct {
 }
 
 func (s *server) measure(ctx context.Context, people int) (r result, err error) {
-	if memory(s.pid) == 0 {
+	if cputime.Memory(s.pid) == 0 {
 		return r, fmt.Errorf("cannot read the memory of process %d from /proc; this benchmark needs Linux", s.pid)
 	}
 	if r.quiet, err = s.p95(ctx, func() { time.Sleep(quietFor) }); err != nil {
@@ -154,7 +134,7 @@ func (s *server) measure(ctx context.Context, people int) (r result, err error) 
 	every(sampleEvery, func() {
 		mu.Lock()
 		defer mu.Unlock()
-		r.peak = max(r.peak, memory(s.pid))
+		r.peak = max(r.peak, cputime.Memory(s.pid))
 	}, func() { r.busy, err = s.p95(ctx, rush) })
 	r.succeeded = succeeded.Load()
 	return r, err

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"net/http"
 	"regexp"
@@ -17,7 +16,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/bench/boards"
 	"github.com/oselia-platform/oselia/bench/cputime"
+	"github.com/oselia-platform/oselia/bench/pair"
 )
 
 const (
@@ -29,7 +30,7 @@ const (
 type arm struct {
 	name       string
 	route      string
-	workspaces []workspace
+	workspaces []boards.Workspace
 	requests   int
 
 	sent             int
@@ -38,19 +39,21 @@ type arm struct {
 
 // rig is the load generator, and the processes that it measures.
 type rig struct {
-	client           *http.Client
-	address          string
-	oselia, postgres int
+	client  *http.Client
+	address string
+	oselia  int
+	// postgres is the database's folder.
+	postgres string
 }
 
-func (r rig) get(ctx context.Context, w workspace, project int, route string, body io.Writer) error {
-	url := fmt.Sprintf("http://%s/api/v1/projects/%s/%s?limit=%d", r.address, w.projects[project%len(w.projects)], route, pageSize)
+func (r rig) get(ctx context.Context, w boards.Workspace, project int, route string, body io.Writer) error {
+	url := fmt.Sprintf("http://%s/api/v1/projects/%s/%s?limit=%d", r.address, w.Projects[project%len(w.Projects)], route, pageSize)
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 	if err != nil {
 		return err
 	}
-	request.Host = w.host
-	request.Header.Set("Authorization", w.token)
+	request.Host = w.Host
+	request.Header.Set("Authorization", "Bearer "+w.Token)
 	reply, err := r.client.Do(request)
 	if err != nil {
 		return err
@@ -83,7 +86,7 @@ func (r rig) used() (oselia, postgres time.Duration, err error) {
 	if oselia, err = cputime.Process(r.oselia); err != nil {
 		return 0, 0, err
 	}
-	postgres, err = cputime.Family(r.postgres)
+	postgres, err = cputime.Postgres(r.postgres)
 	return oselia, postgres, err
 }
 
@@ -122,7 +125,7 @@ var scanStep = regexp.MustCompile(`(?m)\w[\w ]* Scan .*|Sort$`)
 
 // checkAlike refuses to compare two routes that give different replies, or read
 // their tables in different ways.
-func (r rig) checkAlike(ctx context.Context, workspaces []workspace) (scans []string, err error) {
+func (r rig) checkAlike(ctx context.Context, workspaces []boards.Workspace) (scans []string, err error) {
 	for i, w := range workspaces {
 		var scoped, plain bytes.Buffer
 		if err := r.get(ctx, w, i, scopedRoute, &scoped); err != nil {
@@ -133,7 +136,7 @@ func (r rig) checkAlike(ctx context.Context, workspaces []workspace) (scans []st
 		}
 		var page app.List[json.RawMessage]
 		if json.Unmarshal(scoped.Bytes(), &page) != nil || len(page.Items) != pageSize || !bytes.Equal(scoped.Bytes(), plain.Bytes()) {
-			return nil, fmt.Errorf("the two routes do not give the same %d tasks for %s", pageSize, w.host)
+			return nil, fmt.Errorf("the two routes do not give the same %d tasks for %s", pageSize, w.Host)
 		}
 	}
 	var plans [2][]string
@@ -154,24 +157,14 @@ func (r rig) checkAlike(ctx context.Context, workspaces []workspace) (scans []st
 	return plans[0], nil
 }
 
-func mean(values []float64) (sum float64) {
-	for _, v := range values {
-		sum += v
+// totals is the CPU time of both processes for one request, round by round.
+func (a *arm) totals() []float64 {
+	sums := slices.Clone(a.oselia)
+	for round := range sums {
+		sums[round] += a.postgres[round]
 	}
-	return sum / float64(len(values))
+	return sums
 }
 
-func (a *arm) total(round int) float64 { return a.oselia[round] + a.postgres[round] }
-
-// over is the ratio of a's CPU time to base's, and half of its 95% confidence
-// interval, from the rounds taken in pairs.
-func (a *arm) over(base *arm) (ratio, margin float64) {
-	baseMean := mean(base.oselia) + mean(base.postgres)
-	ratio = (mean(a.oselia) + mean(a.postgres)) / baseMean
-	squares := make([]float64, len(a.oselia))
-	for round := range squares {
-		residual := a.total(round) - ratio*base.total(round)
-		squares[round] = residual * residual
-	}
-	return ratio, 1.96 * math.Sqrt(mean(squares)/float64(len(squares)-1)) / baseMean
-}
+// over is the ratio of a's CPU time to base's, with its margin.
+func (a *arm) over(base *arm) (ratio, margin float64) { return pair.Ratio(a.totals(), base.totals()) }

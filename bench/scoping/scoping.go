@@ -7,7 +7,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"log/slog"
@@ -15,11 +14,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/oselia-platform/oselia/apps/projects"
+	"github.com/oselia-platform/oselia/bench/boards"
+	"github.com/oselia-platform/oselia/bench/pair"
 	"github.com/oselia-platform/oselia/internal/infra/embedded"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
@@ -35,6 +35,9 @@ const (
 	fewDatabases  = 20
 	manyDatabases = 40
 
+	projectsEach = 5
+	tasksEach    = 200
+
 	requestsPerRound = 200
 	// target is the most that the row tier may cost over the baseline.
 	target = 0.05
@@ -45,9 +48,8 @@ func Run(ctx context.Context, out io.Writer, args []string) (err error) {
 	if len(args) == 4 && args[0] == "serve" {
 		return serve(ctx, out, args[1], args[2], args[3])
 	}
-	flags := flag.NewFlagSet(Name, flag.ContinueOnError)
-	rounds := flags.Int("rounds", 150, "how many rounds of the row tier; the other tiers get a fifth")
-	rowOnly := flags.Bool("row-only", false, "leave out the schema and database tiers")
+	flags, options := pair.Flags(Name)
+	allTiers := flags.Bool("all-tiers", false, "add the schema and database tiers, with a fifth of the rounds")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -66,8 +68,8 @@ func Run(ctx context.Context, out io.Writer, args []string) (err error) {
 	}
 	defer func() { err = errors.Join(err, postgres.Close()) }()
 
-	counts := map[pg.Tier]int{pg.TierRow: rowTenants}
-	if !*rowOnly {
+	counts := map[pg.Tier]int{pg.TierRow: pair.Size(options, rowTenants, 10)}
+	if *allTiers {
 		counts[pg.TierSchema], counts[pg.TierDatabase] = schemaTenants, manyDatabases
 	}
 	tenants, err := seedAll(ctx, dir, postgres, counts)
@@ -79,18 +81,22 @@ func Run(ctx context.Context, out io.Writer, args []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, stop()) }()
-	return compare(ctx, out, r, tenants, max(*rounds, 10))
+	result, err := compare(ctx, out, r, tenants, max(options.Rounds(150), 10))
+	if err != nil {
+		return err
+	}
+	return pair.Record(ctx, options, result)
 }
 
-func seedAll(ctx context.Context, dir string, postgres *embedded.Postgres, counts map[pg.Tier]int) (map[pg.Tier][]workspace, error) {
+func seedAll(ctx context.Context, dir string, postgres *embedded.Postgres, counts map[pg.Tier]int) (map[pg.Tier][]boards.Workspace, error) {
 	node, err := open(ctx, dir, postgres.URL(), projects.New())
 	if err != nil {
 		return nil, err
 	}
-	tenants := map[pg.Tier][]workspace{}
+	tenants := map[pg.Tier][]boards.Workspace{}
 	for tier, count := range counts {
 		fmt.Fprintf(os.Stderr, "Creating %d %s-tier tenants with %d tasks each.\n", count, tier, projectsEach*tasksEach)
-		if tenants[tier], err = seed(ctx, node, tier, count); err != nil {
+		if tenants[tier], err = boards.Seed(ctx, node, tier, boards.Size{Tenants: count, Projects: projectsEach, Tasks: tasksEach}); err != nil {
 			break
 		}
 	}
@@ -102,15 +108,7 @@ func seedAll(ctx context.Context, dir string, postgres *embedded.Postgres, count
 
 // startServer runs Oselia in a process of its own, apart from the load generator.
 func startServer(ctx context.Context, dir string, postgres *embedded.Postgres) (r rig, stop func() error, err error) {
-	pidFiles, _ := filepath.Glob(filepath.Join(postgres.Dir, "*", "postmaster.pid")) // the pattern is valid
-	pidFile, err := os.ReadFile(strings.Join(pidFiles, ""))
-	if err != nil {
-		return r, nil, fmt.Errorf("find PostgreSQL's process: %w", err)
-	}
-	firstLine, _, _ := strings.Cut(string(pidFile), "\n")
-	if r.postgres, err = strconv.Atoi(firstLine); err != nil {
-		return r, nil, err
-	}
+	r.postgres = postgres.Dir
 	self, err := os.Executable()
 	if err != nil {
 		return r, nil, err
@@ -132,12 +130,12 @@ func startServer(ctx context.Context, dir string, postgres *embedded.Postgres) (
 	return r, stop, nil
 }
 
-func compare(ctx context.Context, out io.Writer, r rig, tenants map[pg.Tier][]workspace, rounds int) error {
+func compare(ctx context.Context, out io.Writer, r rig, tenants map[pg.Tier][]boards.Workspace, rounds int) (result pair.Result, err error) {
 	scans, err := r.checkAlike(ctx, tenants[pg.TierRow])
 	if err != nil {
-		return err
+		return result, err
 	}
-	newArm := func(name, route string, workspaces []workspace) *arm {
+	newArm := func(name, route string, workspaces []boards.Workspace) *arm {
 		return &arm{name: name, route: route, workspaces: workspaces, requests: requestsPerRound}
 	}
 	plain := func(name string) *arm { return newArm(name, plainRoute, tenants[pg.TierRow]) }
@@ -160,20 +158,21 @@ func compare(ctx context.Context, out io.Writer, r rig, tenants map[pg.Tier][]wo
 		}
 		fmt.Fprintf(os.Stderr, "Measuring the %s.\n", arms[len(arms)-1].name)
 		if err := r.alternate(ctx, rounds, arms...); err != nil {
-			return err
+			return result, err
 		}
 		for _, a := range arms {
 			cost := ""
 			if ratio, margin := a.over(arms[0]); a != arms[0] {
 				cost = fmt.Sprintf("%+.1f%% ± %.1f", 100*(ratio-1), 100*margin)
 			}
-			_, _ = fmt.Fprintf(table, "%s\t%d\t%.0f\t%.0f\t%s\n", a.name, len(a.workspaces), mean(a.oselia), mean(a.postgres), cost)
+			_, _ = fmt.Fprintf(table, "%s\t%d\t%.0f\t%.0f\t%s\n", a.name, len(a.workspaces), pair.Mean(a.oselia), pair.Mean(a.postgres), cost)
 		}
 	}
 	_ = table.Flush() // into memory
 	_, err = fmt.Fprintf(out, "%s\nBoth sides give the same bytes, through: %s.\nThe row tier's target of under %.0f%% is %s.\n",
 		&report, strings.Join(scans, "; "), 100*target, verdict(row.over(groups[0][0])))
-	return err
+	goal := pair.Goal{Name: "list 50 tasks: tenant scoping alone", Peer: "the same handler with WHERE tenant_id", Target: 1 / (1 + target)}
+	return goal.Less("µs of CPU", row.totals(), groups[0][0].totals()).Noted("%d tenants; the CPU time is Oselia's and PostgreSQL's", len(row.workspaces)), err
 }
 
 func verdict(ratio, margin float64) string {

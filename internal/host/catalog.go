@@ -95,10 +95,19 @@ func checkParts(a *app.App) error {
 		declare("permission", p.Name, unless(p.From.Includes(app.Member), "needs a role in From"))
 	}
 	for _, q := range a.Quotas {
-		declare("quota", q.Name, nil)
+		declare("quota", q.Name, checkQuota(q))
+	}
+	for _, f := range a.Features {
+		declare("feature", f.Name, checkPayer(f.By))
 	}
 	for _, w := range a.Workers {
 		declare("job", w.Job, unless(w.Run != nil || w.RunLong != nil, "has no function"))
+	}
+	for _, n := range a.Notifications {
+		declare("notification", n.Name, unless(n.English != "" && n.Ukrainian != "", "needs a text in each language"))
+	}
+	for _, i := range a.Importers {
+		declare("importer", i.Kind, unless(i.Run != nil && i.Title != "", "needs a title and a function"))
 	}
 	for _, c := range a.Channels {
 		name, need := c.Describe()
@@ -118,8 +127,14 @@ func unless(holds bool, problem string) error {
 // apps, whose paths go under their names.
 func NewCatalog(modules, apps []*app.App) (*Catalog, error) {
 	c := &Catalog{Document: api.NewDocument(), modules: modules, apps: apps}
-	mux := http.NewServeMux()
+	mux, kinds := http.NewServeMux(), map[string]string{}
 	for i, owner := range slices.Concat(modules, apps) {
+		for _, importer := range owner.Importers {
+			if other, taken := kinds[importer.Kind]; taken {
+				return nil, fmt.Errorf("app %q: %s has an importer %q already", owner.Name, other, importer.Kind)
+			}
+			kinds[importer.Kind] = owner.Name
+		}
 		for _, declared := range owner.Routes {
 			if err := c.add(mux, owner, declared, i < len(modules)); err != nil {
 				return nil, fmt.Errorf("app %q: route %s %s: %w", owner.Name, declared.Method, declared.Path, err)
@@ -133,6 +148,8 @@ func (c *Catalog) add(mux *http.ServeMux, owner *app.App, declared app.Route, bu
 	switch {
 	case declared.Need != app.Public && !slices.Contains(owner.Permissions, declared.Need):
 		return errors.New("it needs a permission from Permissions, or app.Public")
+	case slices.ContainsFunc(declared.Features, func(f app.Feature) bool { return !slices.Contains(owner.Features, f) }):
+		return errors.New("it requires a feature that is not in Features")
 	case !slices.Contains(methods, declared.Method):
 		return errors.New("its method must be one of " + strings.Join(methods, ", "))
 	case !strings.HasPrefix(declared.Path, "/"):

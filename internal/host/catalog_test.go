@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -60,9 +61,13 @@ func TestTheDocumentDescribesEveryRoute(t *testing.T) {
 	if create := document.Paths["/notes"]["post"]; document.OpenAPI != "3.1.0" || create.OperationID != "notes.create" || create.Permission != "notes.write" {
 		t.Errorf("version %s, and %+v", document.OpenAPI, create)
 	}
+	open := []string{
+		"/tenant", "/tenant/logo", "/demo/inbox", "/risk/answers", "/plans", "/billing/webhook", "/billing/sign-ups", "/billing/sign-ups/{id}/proof",
+		"/operations/keys", "/signatures/diia/callback",
+	}
 	for path, operations := range document.Paths {
 		for method, operation := range operations {
-			public := path == "/tenant" || path == "/demo/inbox" || strings.HasPrefix(path, "/auth/")
+			public := slices.Contains(open, path) || strings.HasPrefix(path, "/auth/")
 			if operation.Summary == "" || (operation.Permission == "" && !public) {
 				t.Errorf("%s %s is %+v", method, path, operation)
 			}

@@ -14,13 +14,17 @@ import (
 	"strings"
 	"time"
 
+	"go.opentelemetry.io/otel/trace"
+
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/identity"
 	"github.com/oselia-platform/oselia/internal/domain/oidc"
+	"github.com/oselia-platform/oselia/internal/domain/realtime"
 	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/host/api"
+	"github.com/oselia-platform/oselia/internal/infra/logs"
 	"github.com/oselia-platform/oselia/internal/infra/ratelimit"
 	"github.com/oselia-platform/oselia/internal/infra/web"
 )
@@ -40,12 +44,20 @@ type Options struct {
 	Identity *identity.Service
 	OIDC     *oidc.Provider
 	Settings *settings.Store
+	Realtime *realtime.Hub
 	Pages    Pages
 	BaseURL  *url.URL
 	Proxies  web.Proxies
 	// Limiter is nil when requests are not limited.
 	Limiter *ratelimit.Limiter
 	Logger  *slog.Logger
+	// Ready reports whether a load balancer should send requests here.
+	Ready func(context.Context) bool
+	// Observe is told of each request that ends.
+	Observe func(route string, status int, took time.Duration)
+	// Tracer and Reports are nil unless they are switched on.
+	Tracer  trace.Tracer
+	Reports http.Handler
 }
 
 // Host is the platform's http.Handler.
@@ -53,33 +65,43 @@ type Host struct {
 	Options
 	mux      *http.ServeMux
 	document []byte
+	sockets  sockets
+	door     door
 }
 
 // call is one request on its way through the host.
 type call struct {
 	web.Exchange
 	w      http.ResponseWriter
-	id     string
+	log    logs.Fields
+	span   trace.Span
+	stay   stay
 	tenant *tenant.Tenant
 	// status is set once the reply has begun.
 	status int
+	// passedOn is the status of a handler that writes its own reply.
+	passedOn int
 }
 
 // New mounts the catalog's routes.
 func New(options Options) (_ *Host, err error) {
-	h := &Host{Options: options, mux: http.NewServeMux()}
+	h := &Host{Options: options, mux: http.NewServeMux(), door: door{rooms: map[room]int{}}}
+	h.sockets.closing, h.sockets.close = context.WithCancel(context.Background())
 	if h.document, err = json.Marshal(options.Catalog.Document); err != nil {
 		return nil, fmt.Errorf("write the OpenAPI document: %w", err)
 	}
-	h.handle("GET /healthz", func(_ context.Context, c *call) error { return c.sendJSON(http.StatusOK, healthy) })
-	h.handle("GET /readyz", h.serveReady)
+	h.mount("GET /healthz", func(_ context.Context, c *call) error { return c.sendJSON(http.StatusOK, healthy) })
+	h.mount("GET /readyz", h.serveReady)
+	h.handle("POST /metrics/errors", h.serveReport)
 	h.handle("GET "+api.Prefix+"/openapi.json", h.serveDocument)
+	h.handle("GET /realtime", h.serveRealtime)
 	h.handle("/", h.serveRest)
 	for pattern, endpoint := range h.OIDC.Endpoints() {
 		h.handle(pattern, h.endpoint(endpoint))
 	}
 	h.handle("GET /.well-known/webauthn", h.endpoint(h.Identity.RelatedOrigins))
 	h.handle("GET "+identity.WayBackPath, h.page(h.Identity.WayBackEndpoint))
+	h.handle("GET "+identity.SupportPath, h.page(h.Identity.SupportEndpoint))
 	h.handle("GET "+identity.CallbackPath, h.page(h.Identity.CallbackEndpoint))
 	for pattern, endpoint := range h.OIDC.Pages() {
 		h.handle(pattern, h.page(endpoint))
@@ -92,22 +114,34 @@ func New(options Options) (_ *Host, err error) {
 
 func (h *Host) ServeHTTP(w http.ResponseWriter, r *http.Request) { h.mux.ServeHTTP(w, r) }
 
+// handle mounts what must get through the door. Probes need not: a busy node is not a dead one.
 func (h *Host) handle(pattern string, serve func(context.Context, *call) error) {
+	h.mount(pattern, func(ctx context.Context, c *call) error {
+		c.stay.door = &h.door
+		if err := c.stay.grow(1); err != nil {
+			return err
+		}
+		defer c.stay.leave()
+		if r := c.Request; r.ContentLength < 0 || r.ContentLength >= unitBytes {
+			r.Body = &weighed{ReadCloser: r.Body, stay: &c.stay}
+		}
+		return serve(ctx, c)
+	})
+}
+
+func (h *Host) mount(pattern string, serve func(context.Context, *call) error) {
 	secure := h.BaseURL.Scheme == "https"
 	h.mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-		started := time.Now()
-		c := &call{w: w, id: fmt.Sprintf("%016x", rand.Uint64())} //nolint:gosec // an id for logs
+		c := &call{w: w, log: logs.Fields{RequestID: fmt.Sprintf("%016x", rand.Uint64()), Route: pattern}} //nolint:gosec // an id for logs
 		c.Exchange = web.Exchange{
 			Request: r, Reply: w.Header(), Addr: h.Proxies.ClientAddr(r), Secure: secure,
 			Cookieless: r.Header[tenantHeader] != nil,
 		}
 		setHeaders(c)
-		ctx := web.With(r.Context(), &c.Exchange)
+		ctx := h.startSpan(logs.With(web.With(r.Context(), &c.Exchange), &c.log), c)
+		defer h.observe(ctx, c, time.Now())
 		if err := recovering(ctx, c, serve); err != nil {
 			h.fail(ctx, c, err)
-		}
-		if h.Logger.Enabled(ctx, slog.LevelDebug) {
-			h.Logger.DebugContext(ctx, "request", append(c.logFields(), "status", c.status, "took", time.Since(started))...)
 		}
 	})
 }
@@ -121,21 +155,10 @@ func recovering(ctx context.Context, c *call, serve func(context.Context, *call)
 	return serve(ctx, c)
 }
 
-// logFields names the route and not the URL, which may hold a flow's id or a search.
-func (c *call) logFields() []any {
-	fields := []any{"request_id", c.id, "route", c.Request.Pattern}
-	if c.tenant != nil {
-		fields = append(fields, "tenant", c.tenant.Slug)
-	}
-	return fields
-}
-
 var healthy = []byte(`{"status":"ok"}`)
 
 func (h *Host) serveReady(ctx context.Context, c *call) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
-	defer cancel()
-	if h.Runner.Registry.Cluster.Control.Ping(ctx) != nil {
+	if !h.Ready(ctx) {
 		return errUnavailable
 	}
 	return c.sendJSON(http.StatusOK, healthy)

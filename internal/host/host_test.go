@@ -7,12 +7,14 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/apptest"
+	registry "github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/platform"
 	"github.com/oselia-platform/oselia/internal/testbed"
 	"github.com/oselia-platform/oselia/internal/testbed/notes"
@@ -36,7 +38,7 @@ func field(reply *httptest.ResponseRecorder, name string) any {
 func TestResolvingTheTenant(t *testing.T) {
 	bed, tenant := setUp(t)
 	own, other, blocked := tenant.Slug, tenant.Server().Tenant(apptest.Row).Slug, tenant.Server().Tenant(apptest.Row).Slug
-	if _, err := bed.ChangeStatus(t.Context(), bed.Tenant(blocked), platform.Block); err != nil {
+	if _, err := bed.ChangeStatus(t.Context(), bed.Tenant(blocked), registry.Block); err != nil {
 		t.Fatal(err)
 	}
 	for _, c := range []struct {
@@ -177,7 +179,7 @@ func TestAFaultIsLoggedOnceAndShownOnlyAsAnID(t *testing.T) {
 	// More often than there are connections, so that a leaked one would show.
 	for i := range 2 * bed.MaxConnections {
 		reply := tenant.Stranger().Do([]string{"POST /faulty/error", "POST /faulty/panic"}[i%2], nil).ExpectProblem(500, "internal")
-		if strings.Contains(string(reply.Body), cause) || strings.Count(bed.Log(), `failed" request_id=`+reply.Text("request_id")) != 1 {
+		if strings.Contains(string(reply.Body), cause) || len(regexp.MustCompile(`failed".* request_id=`+reply.Text("request_id")).FindAllString(bed.Log(), -1)) != 1 {
 			t.Fatal(reply)
 		}
 	}

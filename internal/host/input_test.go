@@ -3,6 +3,7 @@ package host_test
 import (
 	"context"
 	"encoding/base64"
+	"fmt"
 	"net/url"
 	"strings"
 	"testing"
@@ -140,4 +141,23 @@ func TestNoInputCausesAServerError(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAnUploadArrivesAsItWasSent(t *testing.T) {
+	send := app.Permission{Name: "send", From: app.Member}
+	_, tenant := setUp(t, app.App{Name: "drop", Permissions: []app.Permission{send}, Routes: []app.Route{
+		app.Post("/", send, func(_ context.Context, _ app.Tx, in *struct {
+			Body app.Upload `maxBytes:"8"`
+		}) (echoed, error) {
+			return echoed{Text: fmt.Sprintf("%s %x", in.Body.ContentType, in.Body.Data)}, nil
+		}),
+	}})
+	member := tenant.As(app.Member)
+	if reply := member.Do("POST /drop", "\x00\xff {", "Content-Type", "image/png", "Idempotency-Key", "k"); reply.Text("text") != "image/png 00ff207b" {
+		t.Error(reply)
+	}
+	if reply := member.Do("POST /drop", "other", "Idempotency-Key", "k"); reply.Status != 422 {
+		t.Error(reply)
+	}
+	member.Do("POST /drop", "123456789").ExpectProblem(413, "upload_too_large")
 }

@@ -54,7 +54,7 @@ func setHeaders(c *call) {
 	if first, _, _ := strings.Cut(strings.TrimPrefix(c.Request.URL.Path, "/"), "/"); slices.Contains(signInPaths, first) {
 		delete(c.Reply, "Cross-Origin-Opener-Policy")
 	}
-	c.Reply["X-Request-Id"] = []string{c.id}
+	c.Reply["X-Request-Id"] = []string{c.log.RequestID}
 	if c.Secure {
 		c.Reply.Set("Strict-Transport-Security", "max-age=31536000; includeSubDomains")
 	}
@@ -89,6 +89,9 @@ func (c *call) sendDownload(download app.Download) error {
 		if c.status == 0 {
 			c.status = http.StatusOK
 			c.Reply.Set("Content-Type", download.ContentType)
+			if download.MaxAge > 0 {
+				c.Reply.Set("Cache-Control", "private, max-age="+strconv.Itoa(int(download.MaxAge.Seconds())))
+			}
 			c.Reply.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": download.Name}))
 		}
 		return c.w.Write(p)
@@ -116,6 +119,8 @@ func (h *Host) explain(ctx context.Context, c *call, err error) []*app.Error {
 		told = app.ErrNotFound
 	case ctx.Err() != nil:
 		told = errAbandoned
+	case errors.Is(err, pg.ErrCrowded):
+		told = errCrowded
 	case pg.IsUnavailable(err), errors.Is(err, password.ErrBusy):
 		told = errUnavailable
 		h.Logger.WarnContext(ctx, "request turned away", append(c.logFields(), "error", err)...)
@@ -124,6 +129,19 @@ func (h *Host) explain(ctx context.Context, c *call, err error) []*app.Error {
 		h.Logger.ErrorContext(ctx, "request failed", append(c.logFields(), "error", err)...)
 	}
 	return []*app.Error{told}
+}
+
+// oauthError is for client libraries, which read a failure at /oauth by this field alone.
+func oauthError(r *http.Request, status int) string {
+	switch {
+	case !strings.HasPrefix(r.URL.Path, "/oauth/"):
+		return ""
+	case status == http.StatusServiceUnavailable, status == http.StatusTooManyRequests:
+		return "temporarily_unavailable"
+	case status >= http.StatusInternalServerError:
+		return "server_error"
+	}
+	return "invalid_request"
 }
 
 func (h *Host) fail(ctx context.Context, c *call, err error) {
@@ -139,7 +157,10 @@ func (h *Host) fail(ctx context.Context, c *call, err error) {
 	if first.Status == http.StatusUnauthorized {
 		c.Reply.Set("WWW-Authenticate", "Bearer")
 	}
-	body, err := json.Marshal(api.NewProblem(c.id, told...))
+	body, err := json.Marshal(struct {
+		api.Problem
+		OAuth string `json:"error,omitempty"`
+	}{api.NewProblem(c.log.RequestID, told...), oauthError(c.Request, first.Status)})
 	if err != nil {
 		h.fail(ctx, c, err)
 		return

@@ -25,13 +25,19 @@ func (h *Host) resolve(ctx context.Context, c *call) (err error) {
 	slug, known := h.subdomain(c.Request.Host)
 	named := c.Request.Header[tenantHeader]
 	switch {
-	case !known || slug == tenant.PlatformSlug:
+	case slug == tenant.PlatformSlug:
+		return tenant.ErrUnknown
+	case !known && slug == "":
 		return tenant.ErrUnknown
 	case len(named) > 1:
 		return errTenantMismatch
 	case slug != "":
-		c.tenant, err = registry.BySlug(ctx, slug)
-		if err == nil && named != nil && !slices.Contains([]string{slug, c.tenant.ID.String()}, tenant.NormalSlug(named[0])) {
+		find := registry.BySlug
+		if !known {
+			find = registry.ByDomain
+		}
+		c.tenant, err = find(ctx, slug)
+		if err == nil && named != nil && !slices.Contains([]string{c.tenant.Slug, c.tenant.ID.String()}, tenant.NormalSlug(named[0])) {
 			return errTenantMismatch
 		}
 	case named != nil:
@@ -42,11 +48,12 @@ func (h *Host) resolve(ctx context.Context, c *call) (err error) {
 	if err != nil {
 		return err
 	}
+	c.log.Tenant = c.tenant.ID
 	return c.tenant.Serving()
 }
 
-// subdomain returns what stands before the base host. An address, or localhost,
-// counts as the base host: that is how probes and local programs reach a node.
+// subdomain returns what stands before the base host, or else the whole name. An address, or
+// localhost, counts as the base host: that is how probes and local programs reach a node.
 func (h *Host) subdomain(hostHeader string) (slug string, known bool) {
 	host := strings.TrimSpace(hostHeader)
 	if name, _, err := net.SplitHostPort(host); err == nil {
@@ -60,8 +67,10 @@ func (h *Host) subdomain(hostHeader string) (slug string, known bool) {
 	if host == base || host == "localhost" {
 		return "", true
 	}
-	_, err := netip.ParseAddr(strings.Trim(host, "[]"))
-	return "", err == nil
+	if _, err := netip.ParseAddr(strings.Trim(host, "[]")); err == nil {
+		return "", true
+	}
+	return host, false
 }
 
 // admit resolves the tenant, and lets the sites that it allows read the reply.

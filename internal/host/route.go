@@ -21,6 +21,9 @@ import (
 var errAppOff = &app.Error{Status: http.StatusNotFound, Code: "app_disabled", Message: "This app is switched off in this workspace."}
 
 func (h *Host) serveRoute(ctx context.Context, c *call, route route) error {
+	if route.isSocket() {
+		nameSocketTenant(c)
+	}
 	scope, err := h.open(ctx, c, route.owner, route.Need)
 	if err != nil {
 		return err
@@ -38,9 +41,19 @@ func (h *Host) serveRoute(ctx context.Context, c *call, route route) error {
 		name := route.owner.Name + "." + route.Need.Name
 		return app.Forbidden("forbidden", "This needs the permission "+name+".").With(map[string]any{"permission": name})
 	}
+	if err := h.checkPlan(ctx, scope, route); err != nil {
+		return err
+	}
 	request, err := route.Read(c.w, c.Request)
 	if err != nil {
 		return err
+	}
+	if route.isSocket() {
+		input, err := request.Input()
+		if err != nil {
+			return err
+		}
+		return h.serveSocket(ctx, c, func() (any, error) { return route.Handler.InScope(ctx, scope, input) })
 	}
 	if route.Handler.InScope != nil {
 		return serveLong(ctx, c, scope, route.Operation, request)
@@ -61,6 +74,9 @@ func (h *Host) open(ctx context.Context, c *call, owner *app.App, need app.Permi
 		err = h.limitStranger(c, err)
 	} else {
 		err = h.limit(caller.ID)
+	}
+	if err == nil {
+		err = c.stay.enter(room{c.tenant.ID, need == app.Public})
 	}
 	if err != nil {
 		return nil, err
@@ -137,7 +153,12 @@ func serveLong(ctx context.Context, c *call, scope *txn.Scope, op *api.Operation
 	if err != nil {
 		return err
 	}
-	return c.sendReply(op.Status, reply, false)
+	if refusable, ok := output.(web.Refusable); ok {
+		if status, refused := refusable.Refusal(); refused {
+			return c.sendJSON(status, reply)
+		}
+	}
+	return c.sendJSON(op.Status, reply)
 }
 
 func encode(output any, err error) ([]byte, error) {
@@ -158,7 +179,7 @@ func (h *Host) endpoint(serve identity.Endpoint) func(context.Context, *call) er
 		if err != nil {
 			return err
 		}
-		return serve(c.w, c.Request.WithContext(ctx), scope)
+		return serve(noting{c.w, &c.passedOn}, c.Request.WithContext(ctx), scope)
 	}
 }
 

@@ -19,6 +19,9 @@ import (
 // openDemo is the demo tenant that anyone can sign up to.
 const openDemo = "school"
 
+// riskDemo is the one with a made-up history of sign-ins.
+const riskDemo = "bank"
+
 var (
 	demoTenants = []tenant.Draft{
 		{Slug: "acme", Name: "Acme", Tier: pg.TierRow},
@@ -60,20 +63,48 @@ func (p *Platform) Demo(ctx context.Context) ([]DemoTenant, error) {
 		if t.Serving() != nil {
 			continue
 		}
-		shown := DemoTenant{Slug: t.Slug, Name: t.Name, Tier: t.Placement.Tier(), URL: tenant.URL(p.Registry.BaseURL, t.Slug)}
+		shown := DemoTenant{Slug: t.Slug, Name: t.Name, Tier: t.Placement.Tier(), URL: t.URL}
 		if shown.Accounts, err = p.workingAccounts(ctx, t); err != nil {
 			p.report(ctx, "the demo tenant "+t.Slug+" cannot be read", err)
 			continue
 		}
 		demo = append(demo, shown)
+		_, err = p.Operator.Measure(ctx, t)
+		p.report(ctx, "the demo tenant "+t.Slug+" cannot be measured", err)
 	}
+	operators, err := p.demoOperator(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("create the demo's operator: %w", err)
+	} else if len(operators.Accounts) > 0 {
+		demo = append(demo, operators)
+	}
+	p.report(ctx, "the demo's plans could not be set up", p.demoBilling(ctx))
 	return demo, nil
 }
 
-// demoAccount derives the password from the master key and the tenant's id: it is
+// demoOperator adds none to an installation that has an operator, or a tenant of its own.
+func (p *Platform) demoOperator(ctx context.Context) (DemoTenant, error) {
+	t, err := p.Registry.BySlug(ctx, tenant.PlatformSlug)
+	if err != nil {
+		return DemoTenant{}, err
+	}
+	account, err := p.demoAccount(t, app.Admin)
+	staffed, staffErr := p.HasOperators(ctx)
+	all, listErr := p.Registry.All(ctx)
+	if err = errors.Join(err, staffErr, listErr); err == nil && !staffed && len(all) == len(demoTenants)+1 {
+		_, err = p.Identity.CreateUser(ctx, p.Command(t, "users"), identity.NewUser{Email: account.Email, Name: "Operator", Role: app.Admin, Password: account.Password})
+	}
+	shown := DemoTenant{Slug: t.Slug, Name: "The operator's console", Tier: t.Placement.Tier(), URL: t.URL}
+	if err == nil {
+		shown.Accounts, err = p.workingAccounts(ctx, t)
+	}
+	return shown, err
+}
+
+// demoAccount derives the password from the first master key and the tenant's id: it is
 // random for each installation, and can be printed again without being stored.
 func (p *Platform) demoAccount(t *tenant.Tenant, role app.Role) (DemoAccount, error) {
-	random, err := hkdf.Key(sha256.New, p.key, t.ID[:], "demo password of "+string(role), 10)
+	random, err := hkdf.Key(sha256.New, p.Registry.Master.Keys()[0], t.ID[:], "demo password of "+string(role), 10)
 	if err != nil {
 		return DemoAccount{}, err
 	}
@@ -122,6 +153,14 @@ func (p *Platform) fillDemo(ctx context.Context, t *tenant.Tenant) error {
 			return err
 		}
 	}
+	if t.Slug == riskDemo {
+		if err := p.demoBank(ctx, t); err != nil {
+			return err
+		}
+		if err := p.Risk.Demo(ctx, p.Command(t, "risk"), []app.ID{users[app.Admin].ID, users[app.Manager].ID, users[app.Member].ID}); err != nil {
+			return err
+		}
+	}
 	for _, a := range p.apps {
 		if a.Demo == nil {
 			continue
@@ -131,5 +170,5 @@ func (p *Platform) fillDemo(ctx context.Context, t *tenant.Tenant) error {
 			return fmt.Errorf("app %s: %w", a.Name, err)
 		}
 	}
-	return nil
+	return p.sellDemoPlans(ctx, t)
 }

@@ -10,8 +10,8 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
+	"github.com/oselia-platform/oselia/internal/infra/health"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
-	"github.com/oselia-platform/oselia/internal/platform"
 	"github.com/oselia-platform/oselia/internal/testbed"
 	"github.com/oselia-platform/oselia/internal/testbed/notes"
 )
@@ -32,18 +32,18 @@ func doctorsBed(t *testing.T) (*testbed.Bed, []*tenant.Tenant) {
 	return bed, tenants
 }
 
-func expectHealthy(t *testing.T, findings []platform.Finding) {
+func expectHealthy(t *testing.T, findings []health.Finding) {
 	t.Helper()
 	for _, f := range findings {
-		if f.Verdict == platform.Fail {
+		if f.Verdict == health.Fail {
 			t.Fatalf("the doctor finds: %+v", f)
 		}
 	}
 }
 
-func expectFinding(t *testing.T, findings []platform.Finding, verdict platform.Verdict, start, part string) {
+func expectFinding(t *testing.T, findings []health.Finding, verdict health.Verdict, start, part string) {
 	t.Helper()
-	if !slices.ContainsFunc(findings, func(f platform.Finding) bool {
+	if !slices.ContainsFunc(findings, func(f health.Finding) bool {
 		return f.Verdict == verdict && strings.HasPrefix(f.Detail, start) && strings.Contains(f.Detail, part)
 	}) {
 		t.Errorf("no %s for %s says %q: %+v", verdict, start, part, findings)
@@ -81,7 +81,7 @@ func TestTheDoctorFindsAndRepairsTamperingInEveryPlacement(t *testing.T) {
 		findings := bed.Doctor(t.Context(), false)
 		for _, on := range tenants {
 			for _, rule := range rules {
-				expectFinding(t, findings, platform.Fail, on.Placement.String()+":", "breaks the rule "+rule+":")
+				expectFinding(t, findings, health.Fail, on.Placement.String()+":", "breaks the rule "+rule+":")
 			}
 		}
 		expectHealthy(t, bed.Doctor(t.Context(), true))
@@ -100,9 +100,9 @@ func TestTheDoctorLeavesToPeopleWhatItWouldHaveToDrop(t *testing.T) {
 	findings := bed.Doctor(t.Context(), true)
 	for _, on := range tenants {
 		for _, rule := range []string{"restrictive-policies", "no-leak", "tenant-column", "fence"} {
-			expectFinding(t, findings, platform.Fail, on.Placement.String()+":", "breaks the rule "+rule+":")
+			expectFinding(t, findings, health.Fail, on.Placement.String()+":", "breaks the rule "+rule+":")
 		}
-		expectFinding(t, findings, platform.Warn, on.Placement.String()+":", "notes/001_notes.sql has been edited")
+		expectFinding(t, findings, health.Warn, on.Placement.String()+":", "notes/001_notes.sql has been edited")
 	}
 }
 
@@ -110,8 +110,8 @@ func TestTheDoctorGoesOnPastAPlacementThatIsGoneOrBehind(t *testing.T) {
 	bed, tenants := doctorsBed(t)
 	bed.Tamper(pg.Shared(), "DROP SCHEMA "+tenants[1].Placement.Schema+" CASCADE; UPDATE oselia_control.placements SET versions = '{}' WHERE database <> ''")
 	findings := bed.Doctor(t.Context(), false)
-	expectFinding(t, findings, platform.Fail, tenants[1].Placement.String(), "does not exist")
-	expectFinding(t, findings, platform.Fail, tenants[2].Placement.String(), "is behind")
+	expectFinding(t, findings, health.Fail, tenants[1].Placement.String(), "does not exist")
+	expectFinding(t, findings, health.Fail, tenants[2].Placement.String(), "is behind")
 }
 
 func TestTheDoctorChecksTheEnvironment(t *testing.T) {
@@ -126,6 +126,6 @@ func TestTheDoctorChecksTheEnvironment(t *testing.T) {
 	}
 	options.MasterKey, options.BaseURL = "", "http://example.com"
 	findings := testbed.Open(t, options).Doctor(t.Context(), false)
-	expectFinding(t, findings, platform.Warn, "every user", options.MasterKeyFile)
-	expectFinding(t, findings, platform.Warn, "http://example.com", "not HTTPS")
+	expectFinding(t, findings, health.Warn, "every user", options.MasterKeyFile)
+	expectFinding(t, findings, health.Warn, "http://example.com", "not HTTPS")
 }

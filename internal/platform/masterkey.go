@@ -5,10 +5,13 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 
+	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/backup"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
 	"github.com/oselia-platform/oselia/internal/infra/textfile"
@@ -100,4 +103,72 @@ func writeNewKey(path string) error {
 		return err
 	}
 	return errors.Join(folder.Sync(), folder.Close())
+}
+
+// Rotation says where the keys are after a rotation of the master key.
+type Rotation struct {
+	File    string `json:"file"`
+	Retired string `json:"retired_file,omitempty"`
+}
+
+// nextKeyFile holds a new key until it has taken the place of the data folder's.
+func (c *Config) nextKeyFile() string { return c.keyFile() + ".new" }
+
+// RotateMasterKey goes over to the key in a file, which it makes if need be. With no
+// file named it replaces the one in the data folder. The key is on disk before anything depends on it.
+func (p *Platform) RotateMasterKey(ctx context.Context, path string) (Rotation, error) {
+	inPlace := path == ""
+	if inPlace && (p.MasterKey != "" || p.MasterKeyFile != "") {
+		return Rotation{}, errors.New("the master key comes from your settings, so name a file for the new one with --new-key-file")
+	} else if inPlace {
+		path = p.nextKeyFile()
+	}
+	if err := writeNewKey(path); err != nil && !errors.Is(err, fs.ErrExist) {
+		if _, missing := os.Stat(path); missing != nil {
+			return Rotation{}, fmt.Errorf("store a new master key: %w", err)
+		}
+	}
+	key, err := readKey(path)
+	if err == nil {
+		err = p.Registry.RotateMaster(ctx, key)
+	}
+	if err != nil {
+		return Rotation{}, err
+	}
+	p.Runner.NoteForOperators(ctx, app.ID{}, "", "master_key.rotated", nil)
+	if !inPlace {
+		return Rotation{File: path}, nil
+	}
+	rotation := Rotation{p.keyFile(), fmt.Sprint(p.keyFile(), ".", len(p.Registry.Master.Keys())-1)}
+	if err := errors.Join(os.Link(rotation.File, rotation.Retired), os.Rename(path, rotation.File)); err != nil {
+		return rotation, fmt.Errorf("the data now needs the key from %s: %w", path, err)
+	}
+	return rotation, nil
+}
+
+// explainWrongKey knows of a rotation that was cut short.
+func (c *Config) explainWrongKey(err error) error {
+	if _, missing := os.Stat(c.nextKeyFile()); missing == nil && errors.Is(err, tenant.ErrWrongMasterKey) {
+		return fmt.Errorf("%w; try the one in %s", err, c.nextKeyFile())
+	}
+	return err
+}
+
+// CheckBackup reads a whole backup with the master key of the settings. It writes nothing.
+func CheckBackup(config Config, apps []app.App, in io.Reader) (backup.Checked, error) {
+	key, err := config.givenKey()
+	if key == nil && err == nil {
+		key, err = readKey(config.keyFile())
+	}
+	if errors.Is(err, fs.ErrNotExist) && config.MasterKeyFile == "" {
+		err = errors.New("a backup needs the master key that it was made with; give it with --master-key or --master-key-file")
+	}
+	if err != nil {
+		return backup.Checked{}, err
+	}
+	sets, err := TenantMigrations(apps)
+	if err != nil {
+		return backup.Checked{}, err
+	}
+	return backup.Check(in, [][]byte{key}, sets)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/message"
+	"github.com/oselia-platform/oselia/internal/domain/operator"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/mail"
@@ -51,19 +52,13 @@ func (p *Platform) wireMessages(options Options) error {
 	return nil
 }
 
-// Letter is a message in some tenant's local inbox.
-type Letter struct {
-	Tenant string `json:"tenant"`
-	message.Letter
-}
-
 // Inbox returns the newest letters of one tenant or, for "", of all that are served.
-func (p *Platform) Inbox(ctx context.Context, slug string, limit int32) ([]Letter, error) {
+func (p *Platform) Inbox(ctx context.Context, slug string, limit int32) ([]operator.Letter, error) {
 	tenants, err := p.oneOrAll(ctx, slug)
 	if err != nil {
 		return nil, err
 	}
-	newest := []Letter{}
+	newest := []operator.Letter{}
 	for _, t := range tenants {
 		var letters []message.Letter
 		err := p.Command(t, message.ModuleName).View(ctx, func(tx *txn.Tx) (err error) {
@@ -74,9 +69,9 @@ func (p *Platform) Inbox(ctx context.Context, slug string, limit int32) ([]Lette
 			return nil, fmt.Errorf("read the inbox of %s: %w", t.Slug, err)
 		}
 		for _, letter := range letters {
-			newest = append(newest, Letter{t.Slug, letter})
+			newest = append(newest, operator.Letter{Tenant: t.Slug, Letter: letter})
 		}
-		slices.SortStableFunc(newest, func(a, b Letter) int { return b.Time.Compare(a.Time) })
+		slices.SortStableFunc(newest, func(a, b operator.Letter) int { return b.Time.Compare(a.Time) })
 		newest = newest[:min(len(newest), int(limit))]
 	}
 	return newest, nil

@@ -12,27 +12,47 @@ import (
 	"net/url"
 	"path/filepath"
 	"slices"
+	"strings"
+	"sync/atomic"
 	"time"
+
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/audit"
+	"github.com/oselia-platform/oselia/internal/domain/backup"
+	"github.com/oselia-platform/oselia/internal/domain/billing"
 	"github.com/oselia-platform/oselia/internal/domain/identity"
+	"github.com/oselia-platform/oselia/internal/domain/imports"
 	"github.com/oselia-platform/oselia/internal/domain/message"
+	"github.com/oselia-platform/oselia/internal/domain/move"
 	"github.com/oselia-platform/oselia/internal/domain/oidc"
+	"github.com/oselia-platform/oselia/internal/domain/operation"
+	"github.com/oselia-platform/oselia/internal/domain/operator"
 	"github.com/oselia-platform/oselia/internal/domain/outbox"
 	"github.com/oselia-platform/oselia/internal/domain/privacy"
+	"github.com/oselia-platform/oselia/internal/domain/quota"
+	"github.com/oselia-platform/oselia/internal/domain/realtime"
+	"github.com/oselia-platform/oselia/internal/domain/risk"
 	"github.com/oselia-platform/oselia/internal/domain/settings"
+	"github.com/oselia-platform/oselia/internal/domain/signature"
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
+	"github.com/oselia-platform/oselia/internal/domain/trust"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/domain/webhook"
 	"github.com/oselia-platform/oselia/internal/host"
 	"github.com/oselia-platform/oselia/internal/infra/embedded"
+	"github.com/oselia-platform/oselia/internal/infra/geo"
+	"github.com/oselia-platform/oselia/internal/infra/health"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
 	"github.com/oselia-platform/oselia/internal/infra/jobs"
+	"github.com/oselia-platform/oselia/internal/infra/logs"
 	"github.com/oselia-platform/oselia/internal/infra/password"
+	"github.com/oselia-platform/oselia/internal/infra/payment/stripesim"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 	"github.com/oselia-platform/oselia/internal/infra/ratelimit"
-	"github.com/oselia-platform/oselia/internal/infra/secret"
+	"github.com/oselia-platform/oselia/internal/infra/redis"
 	"github.com/oselia-platform/oselia/internal/infra/web"
 	"github.com/oselia-platform/oselia/ui"
 )
@@ -43,12 +63,15 @@ type Options struct {
 	Apps []app.App
 	// Now is the clock. Nil means the real one.
 	Now func() time.Time
-	// Publish receives events after their commit. Nil drops them.
+	// Publish sees each event as it is relayed. It may be nil.
 	Publish func(outbox.Event)
 	// Demo simulates outside services, and shows the local inbox to anyone.
 	Demo bool
 	// SimulateSMS names more tenants whose SMS are simulated. It may be nil.
 	SimulateSMS func(tenant app.ID) bool
+	// Reports takes the pages' errors, and Replays has them send a masked recording too. It may be nil.
+	Reports http.Handler
+	Replays bool
 }
 
 // Platform is one process's Oselia.
@@ -57,21 +80,52 @@ type Platform struct {
 	Cluster  *pg.Cluster
 	Registry *tenant.Registry
 	Runner   *txn.Runner
+	Settings *settings.Store
 	Identity *identity.Service
 	OIDC     *oidc.Provider
 	Messages *message.Service
+	Risk     *risk.Service
+	Trust    *trust.Service
+	Billing  *billing.Service
+	Realtime *realtime.Hub
+	// Redis is nil without a redis-url.
+	Redis    *redis.Client
+	Mover    *move.Mover
+	Backups  *backup.Service
+	Imports  *imports.Service
+	Privacy  *privacy.Service
+	Operator *operator.Service
 	// Outbound is the client for addresses that tenants type.
 	Outbound *http.Client
 	Catalog  *host.Catalog
 	Handler  http.Handler
+	Host     *host.Host
 
-	apps     []*app.App
-	key      []byte
-	postgres *embedded.Postgres
-	queue    *jobs.Queue
-	pages    *ui.Pages
+	apps       []*app.App
+	webhooks   *webhook.Service
+	operations *operation.Service
+	signatures *signature.Service
+	postgres   *embedded.Postgres
+	queue      *jobs.Queue
+	pages      *ui.Pages
+	// stripe is nil outside the demo.
+	stripe *stripesim.Sim
 	// caughtUp is closed once Run has tried every pending migration.
 	caughtUp chan struct{}
+
+	// id names this process among the nodes.
+	id      string
+	control []pg.MigrationSet
+	// limiter and tracer are nil unless they are switched on.
+	limiter     *ratelimit.Limiter
+	tracer      trace.Tracer
+	metrics     *metrics
+	stripeCalls health.Witness
+
+	draining, catchingUp atomic.Bool
+	health               atomic.Pointer[[]health.Finding]
+	// migrated is how the last round of migrations went.
+	migrated atomic.Pointer[error]
 }
 
 // Open connects to the database, starting the embedded one if there is no other,
@@ -87,7 +141,10 @@ func Open(ctx context.Context, options Options) (*Platform, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Platform{Config: options.Config, apps: pointers(options.Apps), caughtUp: make(chan struct{})}
+	p := &Platform{Config: options.Config, apps: pointers(options.Apps), caughtUp: make(chan struct{}), id: app.NewID().String(), metrics: newMetrics()}
+	if p.Logger = logs.Wrap(p.Logger); p.Tracing != nil {
+		p.tracer = p.Tracing.Tracer("oselia")
+	}
 	if err := p.open(ctx, options, migrations); err != nil {
 		return nil, errors.Join(err, p.disconnect())
 	}
@@ -132,20 +189,18 @@ func (p *Platform) connect(ctx context.Context) (err error) {
 	if p.Cluster, err = pg.Open(ctx, databaseURL, p.MaxConnections); err != nil {
 		return err
 	}
-	return migrateControl(ctx, p.Cluster)
+	return p.migrateControl(ctx)
 }
 
 // unlock checks the master key against the data, and settles the base URL.
-func (p *Platform) unlock(ctx context.Context) (master *secret.Keyring, base *url.URL, err error) {
-	if p.key, err = p.masterKey(ctx); err != nil {
-		return nil, nil, err
-	}
-	if master, err = secret.NewKeyring(p.key); err != nil {
-		return nil, nil, err
-	}
-	stored, err := tenant.Install(ctx, p.Cluster, master)
+func (p *Platform) unlock(ctx context.Context) (master *tenant.Master, base *url.URL, err error) {
+	key, err := p.masterKey(ctx)
 	if err != nil {
 		return nil, nil, err
+	}
+	master, stored, err := tenant.Install(ctx, p.Cluster, key)
+	if err != nil {
+		return nil, nil, p.explainWrongKey(err)
 	}
 	base, err = parseBaseURL(cmp.Or(p.BaseURL, stored, defaultBaseURL))
 	return master, base, err
@@ -153,28 +208,44 @@ func (p *Platform) unlock(ctx context.Context) (master *secret.Keyring, base *ur
 
 func (p *Platform) wire(options Options) (err error) {
 	p.queue, err = jobs.New(p.Cluster.Control, jobs.Options{
-		PollOnly: p.Cluster.Info().Pooled, Logger: p.Logger, Work: p.RunJob, Upkeep: p.Upkeep, UpkeepInterval: upkeepInterval,
+		Node: p.id, PollOnly: p.Cluster.Info().Pooled, Logger: p.Logger, Work: p.RunJob, Upkeep: p.Upkeep, UpkeepInterval: upkeepInterval,
 	})
 	if err != nil {
 		return err
 	}
 	p.Runner = &txn.Runner{
-		Registry: p.Registry, Logger: p.Logger, People: identity.People,
-		Relay: outbox.NewRelay(p.Registry, p.Logger, p.queue.Add, options.Publish),
+		Registry: p.Registry, Logger: p.Logger, People: identity.People, Groups: team.Groups, GroupMembers: team.GroupMembers,
+		Relay: outbox.NewRelay(p.Registry, p.Logger, p.queue.Add, p.publisher(options.Publish)),
 		Chain: audit.NewChain(p.Registry, p.Logger),
+		Gate:  quota.NewGate(p.Registry),
 	}
 	if err := p.wireMessages(options); err != nil {
 		return err
 	}
-	store := settings.NewStore(p.Registry, p.apps)
-	teams := &team.Service{Settings: store, Permissions: func(apps []string) []app.Permission { return p.Catalog.Permissions(apps) }}
+	if err := p.wireTrust(options); err != nil {
+		return err
+	}
+	p.Settings = settings.NewStore(p.Registry, p.apps)
+	teams := &team.Service{Settings: p.Settings, Permissions: func(apps []string) []app.Permission { return p.Catalog.Permissions(apps) }}
 	p.Identity = identity.New(identity.Options{
-		Runner: p.Runner, Settings: store, Hasher: password.NewHasher(), BaseURL: p.Registry.BaseURL,
-		Messages: p.Messages, Team: teams, Outbound: p.Outbound,
+		Runner: p.Runner, Settings: p.Settings, Hasher: password.NewHasher(), BaseURL: p.Registry.BaseURL,
+		Messages: p.Messages, Team: teams, Trust: p.Trust, Outbound: p.Outbound,
 		Permissions: teams.Permissions,
 	})
+	p.Imports = imports.New(p.Identity)
+	p.Risk = risk.New(p.Identity, geo.New(p.LocationDir(), p.Logger))
+	p.operations, p.signatures = operation.New(p.Identity, p.Risk), signature.New(p.Identity)
 	p.OIDC = oidc.New(oidc.Options{Registry: p.Registry, Identity: p.Identity, Outbound: p.Outbound})
-	if p.Catalog, err = newCatalog(p.Identity, p.OIDC, p.Messages, store, p.Runner.Chain, p.apps); err != nil {
+	if err := p.wireRealtime(); err != nil {
+		return err
+	}
+	if err := p.wireBilling(options); err != nil {
+		return err
+	}
+	if err := p.wireLife(); err != nil {
+		return err
+	}
+	if p.Catalog, err = p.catalog(p.apps); err != nil {
 		return err
 	}
 	p.Runner.Owners = p.Catalog.Owners()
@@ -182,25 +253,19 @@ func (p *Platform) wire(options Options) (err error) {
 	if err != nil {
 		return err
 	}
-	var limiter *ratelimit.Limiter
 	if p.RateLimit > 0 {
-		limiter = ratelimit.New(float64(p.RateLimit), burstSeconds*p.RateLimit)
+		p.limiter = ratelimit.New(float64(p.RateLimit), burstSeconds*p.RateLimit)
 	}
-	p.pages = Pages(p.Config, options.Apps)
-	p.Handler, err = host.New(host.Options{
-		Catalog: p.Catalog, Runner: p.Runner, Identity: p.Identity, OIDC: p.OIDC, Settings: store, Pages: p.pages,
-		BaseURL: p.Registry.BaseURL, Proxies: proxies, Limiter: limiter, Logger: p.Logger,
+	if p.pages = Pages(p.Config, options.Apps); options.Reports != nil {
+		p.pages.ReportErrors(options.Replays)
+	}
+	p.Host, err = host.New(host.Options{
+		Catalog: p.Catalog, Runner: p.Runner, Identity: p.Identity, OIDC: p.OIDC, Settings: p.Settings, Pages: p.pages,
+		BaseURL: p.Registry.BaseURL, Proxies: proxies, Limiter: p.limiter, Logger: p.Logger, Realtime: p.Realtime,
+		Ready: p.ready, Observe: p.metrics.observe, Tracer: p.tracer, Reports: options.Reports,
 	})
+	p.Handler = p.withTrustPages(p.withStripePages(p.Host))
 	return err
-}
-
-func newCatalog(users *identity.Service, issuer *oidc.Provider, messages *message.Service, store *settings.Store, chain *audit.Chain, apps []*app.App) (*host.Catalog, error) {
-	modules := []app.App{
-		users.AuthModule(), users.AccountModule(), users.UsersModule(), store.Module(), chain.Module(), (&privacy.Service{Team: users.Team, Apps: apps}).Module(),
-		messages.Module(), users.Team.RolesModule(), users.Team.GroupsModule(),
-		issuer.ClientsModule(), issuer.OAuthModule(), issuer.KeysModule(),
-	}
-	return host.NewCatalog(pointers(modules), apps)
 }
 
 // Describe checks apps and lists every route, with no database. Its handlers
@@ -209,18 +274,21 @@ func Describe(apps []app.App) (*host.Catalog, error) {
 	if err := host.CheckApps(pointers(apps)); err != nil {
 		return nil, err
 	}
-	return newCatalog(new(identity.Service), new(oidc.Provider), new(message.Service), new(settings.Store), new(audit.Chain), pointers(apps))
+	return unwired().catalog(pointers(apps))
 }
 
 // Pages is the UI of the platform and apps. It needs no database.
 func Pages(config Config, apps []app.App) *ui.Pages {
-	sources := map[string]fs.FS{}
+	sources, origins := map[string]fs.FS{}, map[string][]string{}
 	for _, a := range apps {
+		for path, allowed := range a.Origins {
+			origins["/"+a.Name+"/"+strings.TrimPrefix(path, "/")] = allowed
+		}
 		if a.UI != nil {
 			sources[a.Name] = a.UI
 		}
 	}
-	return ui.New(ui.Options{Apps: sources, CacheDir: filepath.Join(config.Data, "ui"), Logger: config.Logger})
+	return ui.New(ui.Options{Apps: sources, Origins: origins, CacheDir: filepath.Join(config.Data, "ui"), Logger: config.Logger})
 }
 
 func pointers(apps []app.App) []*app.App {
@@ -243,15 +311,19 @@ func (p *Platform) App(name string) (*app.App, error) {
 // Close relays and seals what is waiting, and lets go of the database. Call it
 // after Run has returned.
 func (p *Platform) Close() error {
+	p.Imports.Close()
 	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
 	defer cancel()
-	if err := errors.Join(p.Runner.Relay.Flush(ctx), p.Runner.Chain.Flush(ctx)); err != nil {
+	if err := errors.Join(p.Runner.Relay.Flush(ctx), p.Runner.Chain.Flush(ctx), p.Realtime.Flush(ctx)); err != nil {
 		p.Logger.Warn("some background work is left for the server's next sweep", "error", err)
 	}
 	return p.disconnect()
 }
 
 func (p *Platform) disconnect() error {
+	if p.Redis != nil {
+		p.Redis.Close()
+	}
 	if p.Cluster != nil {
 		p.Cluster.Close()
 	}

@@ -35,10 +35,14 @@ func (p *Platform) UsableTenant(ctx context.Context, slugOrID string) (*tenant.T
 	switch {
 	case err != nil:
 		return nil, err
-	case t.Status != tenant.Active && t.Status != tenant.Blocked:
+	case t.Status == tenant.Deleted:
 		return nil, fmt.Errorf("tenant %s is deleted; undelete it first", t.Slug)
+	case t.Status != tenant.Active && t.Status != tenant.Blocked:
+		return nil, fmt.Errorf("tenant %s is %s", t.Slug, t.Status)
 	case !t.Migrated:
 		return nil, fmt.Errorf("tenant %s has migrations pending; run the migrate command first", t.Slug)
+	case t.Keys == nil:
+		return nil, fmt.Errorf("tenant %s is locked by its own key service: %s", t.Slug, t.KeyFailure)
 	}
 	return t, nil
 }
@@ -48,7 +52,7 @@ func (p *Platform) seed(ctx context.Context, t *tenant.Tenant) error {
 	if err := p.Runner.Chain.Begin(ctx, t); err != nil {
 		return err
 	}
-	return p.Command(t, "tenants").Update(ctx, func(tx *txn.Tx) error {
+	return p.Runner.Scope(t, &app.App{Name: "tenants"}, txn.Asker(ctx, t)).Update(ctx, func(tx *txn.Tx) error {
 		tx.Audit("tenant.created", t.ID, t.Name, creation(t))
 		return identity.AddSigningKey(ctx, tx)
 	})
@@ -73,40 +77,28 @@ func (p *Platform) CreateTenant(ctx context.Context, draft tenant.Draft, fill te
 	// Background work passed the tenant over while it was being created.
 	p.Runner.Chain.Wake(t.ID)
 	p.Runner.Relay.Wake(t.ID)
-	p.auditForOperators(ctx, t, "tenant.created", creation(t))
+	p.Runner.NoteForOperators(ctx, t.ID, t.Name, "tenant.created", creation(t))
 	return t, nil
 }
 
-// Transition is a change of status that an operator can ask for.
-type Transition struct {
-	action   string
-	from, to tenant.Status
-}
-
-// The transitions. Delete takes an active or a blocked tenant, and keeps its data.
-var (
-	Block    = Transition{"tenant.blocked", tenant.Active, tenant.Blocked}
-	Unblock  = Transition{"tenant.unblocked", tenant.Blocked, tenant.Active}
-	Delete   = Transition{"tenant.deleted", "", tenant.Deleted}
-	Undelete = Transition{"tenant.undeleted", tenant.Deleted, tenant.Active}
-)
-
 // ChangeStatus applies a transition. A tenant that is there already stays so.
-func (p *Platform) ChangeStatus(ctx context.Context, t *tenant.Tenant, change Transition) (*tenant.Tenant, error) {
-	serving := t.Status == tenant.Active || t.Status == tenant.Blocked
-	switch {
-	case t.Status == change.to:
+func (p *Platform) ChangeStatus(ctx context.Context, t *tenant.Tenant, change tenant.Transition) (*tenant.Tenant, error) {
+	if t.Status == change.To {
 		return t, nil
-	case t.Status != change.from && (change != Delete || !serving):
-		return nil, app.Conflict("wrong_status", fmt.Sprintf("Tenant %s is %s.", t.Slug, t.Status))
-	}
-	if err := p.Registry.SetStatus(ctx, t, change.to); err != nil {
+	} else if err := change.Allowed(t); err != nil {
 		return nil, err
 	}
-	changes := app.Changes{"status": {From: t.Status, To: change.to}}
-	p.auditForOperators(ctx, t, change.action, changes)
-	p.auditDone(ctx, t, t, change.action, changes)
-	return p.Registry.ByID(ctx, t.ID)
+	if err := p.Registry.SetStatus(ctx, t, change.To); err != nil {
+		return nil, err
+	}
+	p.Runner.Note(ctx, t, change.Action, app.Changes{"status": {From: t.Status, To: change.To}})
+	p.recheckBilling(ctx, t)
+	return p.Registry.ByID(context.WithoutCancel(ctx), t.ID)
+}
+
+// recheckBilling only hastens what the account's own timer would find.
+func (p *Platform) recheckBilling(ctx context.Context, t *tenant.Tenant) {
+	p.report(ctx, "billing was not told of a change to "+t.Slug, p.Billing.Recheck(context.WithoutCancel(ctx), t.ID))
 }
 
 // Purge removes a deleted tenant's data for good.
@@ -114,27 +106,7 @@ func (p *Platform) Purge(ctx context.Context, t *tenant.Tenant) error {
 	if err := p.Registry.Purge(ctx, t); err != nil {
 		return err
 	}
-	p.auditForOperators(ctx, t, "tenant.purged", app.Changes{"slug": {From: t.Slug}})
+	p.Runner.NoteForOperators(ctx, t.ID, t.Name, "tenant.purged", app.Changes{"slug": {From: t.Slug}})
+	p.recheckBilling(ctx, t)
 	return nil
-}
-
-func (p *Platform) auditForOperators(ctx context.Context, about *tenant.Tenant, action string, changes app.Changes) {
-	operators, err := p.Registry.BySlug(context.WithoutCancel(ctx), tenant.PlatformSlug)
-	if err != nil {
-		p.Logger.ErrorContext(ctx, "could not audit a change", "action", action, "tenant", about.Slug, "error", err)
-		return
-	}
-	p.auditDone(ctx, operators, about, action, changes)
-}
-
-// auditDone records a change to the registry, which has committed elsewhere. It
-// cannot fail the change: a tenant must be blockable while its storage is down.
-func (p *Platform) auditDone(ctx context.Context, log, about *tenant.Tenant, action string, changes app.Changes) {
-	err := p.Command(log, "tenants").Update(context.WithoutCancel(ctx), func(tx *txn.Tx) error {
-		tx.Audit(action, about.ID, about.Name, changes)
-		return nil
-	})
-	if err != nil {
-		p.Logger.ErrorContext(ctx, "could not audit a change", "action", action, "tenant", about.Slug, "log", log.Slug, "error", err)
-	}
 }

@@ -11,7 +11,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
+	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/pgtest"
 	"github.com/oselia-platform/oselia/internal/platform"
 )
@@ -81,4 +83,17 @@ func (b *Bed) Dump(slug string) string {
 		b.t.Fatalf("dump %s: %v", slug, err)
 	}
 	return dump
+}
+
+// Freshen makes a user's sign-ins count as strong, and as proved just now.
+func (b *Bed) Freshen(slug string, user app.ID) {
+	b.t.Helper()
+	ctx := context.Background()
+	err := b.Command(b.Tenant(slug), "test").Update(ctx, func(tx *txn.Tx) error {
+		tx.Invalidate(user)
+		return tx.Defer("UPDATE oselia_sign_ins SET methods = '{pop,mfa}', proved_at = $2 WHERE user_id = $1", user, tx.Now())
+	})
+	if err != nil {
+		b.t.Fatal(err)
+	}
 }

@@ -35,6 +35,8 @@ type Bed struct {
 
 	t     testing.TB
 	ahead atomic.Int64
+	// live starts the node on a port, once.
+	live func() string
 
 	mu     sync.Mutex
 	events []outbox.Event
@@ -73,6 +75,7 @@ func New(t testing.TB, apps ...app.App) *Bed {
 func Open(t testing.TB, options platform.Options) *Bed {
 	t.Helper()
 	b := &Bed{t: t}
+	b.live = sync.OnceValue(b.goLive)
 	options.Now, options.Publish, options.SimulateSMS = b.Now, b.collect, simulatesSMS
 	options.Logger = slog.New(slog.NewTextHandler(logWriter{b}, &slog.HandlerOptions{Level: slog.LevelDebug}))
 	opened, err := platform.Open(context.Background(), options)

@@ -1,11 +1,12 @@
 import { api, Card, Page, PagedList, PageHeader, usePagedList, useT } from "@oselia/ui";
 import { Link } from "@tanstack/react-router";
 import { Charts } from "./charts/Charts";
-import { keys } from "./data";
+import { keys, useLiveOverview } from "./data";
 import { ProgressBar } from "./marks";
 import { messages } from "./messages";
 
 export default function DashboardPage() {
+  useLiveOverview();
   const t = useT(messages);
   const projects = usePagedList(keys.overview("progress"), (cursor) =>
     api.GET("/projects", { params: { query: { archived: false, sort: "-updated_at", limit: 10, cursor } } }),

@@ -18,7 +18,7 @@ import {
 } from "@oselia/ui";
 import { Link, Outlet } from "@tanstack/react-router";
 import { CircleCheckBig } from "lucide-react";
-import { day, keys, useChangeTask, type Task } from "./data";
+import { day, keys, useLiveOverview, useChangeTask, type Task } from "./data";
 import { DueDate, PriorityMark } from "./marks";
 import { messages } from "./messages";
 
@@ -31,6 +31,7 @@ function spanOf({ due_date: due }: Task) {
 }
 
 export default function MyTasksPage() {
+  useLiveOverview();
   const t = useT(messages);
   const [{ q }, setSearch] = useSearchState({ q: "" });
   const list = usePagedList(keys.overview("mine", q), (cursor) =>

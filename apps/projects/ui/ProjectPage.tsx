@@ -1,4 +1,4 @@
-import { Alert, Button, Card, Page, PageHeader, Segmented, useCan, useT } from "@oselia/ui";
+import { Alert, Button, Card, Markdown, Page, PageHeader, Segmented, useCan, useT, PlainText } from "@oselia/ui";
 import { Link, Outlet } from "@tanstack/react-router";
 import { ChartColumn, List, Settings, SquareKanban } from "lucide-react";
 import { Board } from "./board/Board";
@@ -7,7 +7,7 @@ import type { Project } from "./data";
 import { Fact } from "./editors";
 import { FilterBar } from "./FilterBar";
 import { useFilters } from "./filters";
-import { Faces, PersonName, ProgressBar, ProjectBadges, Prose } from "./marks";
+import { Faces, PersonName, ProgressBar, ProjectBadges } from "./marks";
 import { messages } from "./messages";
 import { BackLink, ProjectFrame } from "./ProjectFrame";
 import { TaskTable } from "./TaskTable";
@@ -27,7 +27,7 @@ function Views({ project }: { project: Project }) {
             title={project.name}
             back={<BackLink to="/projects">{t("projects")}</BackLink>}
             badge={<ProjectBadges project={project} />}
-            description={<p className="truncate max-sm:hidden">{project.description}</p>}
+            description={<PlainText text={project.description} className="truncate max-sm:hidden" />}
           />
         </div>
         <div className="flex h-9 shrink-0 items-center gap-2 text-xs font-medium max-md:hidden">
@@ -71,7 +71,7 @@ function Overview({ project }: { project: Project }) {
   return (
     <>
       <Card title={t("about")}>
-        {project.description && <Prose text={project.description} />}
+        {project.description && <Markdown text={project.description} />}
         <div className="mt-4 flex flex-wrap gap-x-12 gap-y-4">
           <Fact label={t("owner")}>
             <PersonName id={project.owner_id} />

@@ -21,11 +21,12 @@ import {
   usePagedList,
   useSearchState,
   useT,
+  PlainText,
 } from "@oselia/ui";
 import { Link, useNavigate } from "@tanstack/react-router";
 import { Archive, Plus, SquareKanban } from "lucide-react";
 import { useState } from "react";
-import { keys, limits, type ProjectSummary } from "./data";
+import { keys, useLiveOverview, limits, type ProjectSummary } from "./data";
 import { Faces, ProgressBar, ProjectBadges } from "./marks";
 import { messages } from "./messages";
 
@@ -34,6 +35,7 @@ const shelves = ["all", "mine", "archived"] as const;
 const grid = "grid grid-cols-[repeat(auto-fill,minmax(min(18rem,100%),1fr))] gap-4";
 
 export default function ProjectsPage() {
+  useLiveOverview();
   const [t, can] = [useT(messages), useCan()];
   const [{ q, show, sort }, setSearch] = useSearchState({ q: "", show: shelves, sort: sorts });
   const [creating, setCreating] = useState(false);
@@ -122,7 +124,7 @@ function ProjectCard({ project }: { project: ProjectSummary }) {
           {project.name}
         </Link>
       </h2>
-      <p className="line-clamp-2 wrap-anywhere text-muted">{project.description}</p>
+      <PlainText text={project.description} className="line-clamp-2 wrap-anywhere text-muted" />
       <div className="mt-auto flex justify-between pt-3 text-xs text-muted">
         <span>
           {project.task_count ? t("tasksDone", { done: project.counts.done, count: project.task_count }) : t("noTasks")}

@@ -1,4 +1,4 @@
-import { api, unwrap, useCan, useMe, type Schemas } from "@oselia/ui";
+import { api, unwrap, useCan, useChannel, useMe, useRefetch, type Schemas } from "@oselia/ui";
 import { useQuery, useQueryClient } from "@tanstack/react-query";
 
 export type ProjectSummary = Schemas["ProjectsProject"];
@@ -26,8 +26,16 @@ export const keys = {
 
 export const taskPath = (task: Task) => ({ id: task.project_id, task: task.id });
 
-/** Only the project is polled. Its content is fetched again when its revision has risen. */
+/** Keeps the pages that span projects up to date. */
+export function useLiveOverview() {
+  const refetch = useRefetch(keys.overview(), 2000);
+  useChannel("projects.overview", refetch, refetch);
+}
+
+/** An event fetches only the project. Its content is fetched again when its revision has risen. */
 export function useProject(id: string) {
+  const refetch = useRefetch(keys.project(id));
+  useChannel(`projects.board:${id}`, refetch, refetch);
   return useQuery({
     queryKey: keys.project(id),
     queryFn: async ({ client }) => {
@@ -36,7 +44,6 @@ export function useProject(id: string) {
       if (known && known.revision !== project.revision) await client.invalidateQueries({ queryKey: keys.content(id) });
       return project;
     },
-    refetchInterval: 10_000,
   });
 }
 

@@ -1,11 +1,21 @@
 // Editors that tell the server what they started from, and let the person choose when that is stale.
-import { Button, Field, Form, Input, SubmitButton, Textarea, toast, useErrorText, useT } from "@oselia/ui";
+import {
+  Button,
+  Field,
+  Form,
+  Input,
+  Markdown,
+  MentionInput,
+  SubmitButton,
+  toast,
+  useErrorText,
+  useT,
+} from "@oselia/ui";
 import { useMutation } from "@tanstack/react-query";
 import { Pencil, TriangleAlert } from "lucide-react";
 import { useEffect, useId, useRef, useState, type KeyboardEvent, type ReactNode } from "react";
 import { limits } from "./data";
 import { theirVersion, useDraft, type Draft } from "./draft";
-import { Prose } from "./marks";
 import { messages } from "./messages";
 import { useEscape } from "./useEscape";
 
@@ -92,13 +102,17 @@ export function TextEditor({ draft, label, onSave, line, required, onClosed }: T
     autoFocus: true,
     readOnly: saving,
     value: text.value,
-    onChange: (event: { target: { value: string } }) => draft.set({ ...text, value: event.target.value }),
   };
+  const change = (value: string) => draft.set({ ...text, value });
   return (
     <div ref={box}>
       <Form className="gap-2" onSubmit={save}>
         <Field name={field} label={label} hideLabel>
-          {line ? <Input {...control} maxLength={line} /> : <Textarea {...control} onKeyDown={submitOnCtrlEnter} />}
+          {line ? (
+            <Input {...control} maxLength={line} onChange={(event) => change(event.target.value)} />
+          ) : (
+            <MentionInput {...control} onChange={change} onKeyDown={submitOnCtrlEnter} />
+          )}
         </Field>
         {theirs === undefined ? (
           <div className="flex gap-2">
@@ -158,7 +172,7 @@ export function TextSection({ objectId, field, value, editable, onSave }: TextSe
         onSave={onSave}
         onClosed={() => opener.current?.focus()}
       />
-      {!draft.text && (value ? <Prose text={value} /> : <p className="text-muted">{t("noDescription")}</p>)}
+      {!draft.text && (value ? <Markdown text={value} /> : <p className="text-muted">{t("noDescription")}</p>)}
     </section>
   );
 }

@@ -12,7 +12,6 @@ import {
   Equal,
   Lock,
 } from "lucide-react";
-import { Fragment } from "react";
 import { day, type Column, type Label, type Priority, type ProjectSummary, type Status, type Task } from "./data";
 import { messages } from "./messages";
 
@@ -154,22 +153,5 @@ export function ProgressBar({ percent, className }: { percent: number; className
     >
       <div className="h-full rounded-full bg-brand transition-[width]" style={{ width: `${percent}%` }} />
     </div>
-  );
-}
-
-/** A person's text as they typed it, with its web addresses as links. */
-export function Prose({ text }: { text: string }) {
-  return (
-    <p className="leading-relaxed wrap-anywhere whitespace-pre-wrap">
-      {text.split(/(https?:\/\/[^\s<>"]*[^\s<>".,;:!?)»])/).map((part, index) =>
-        index % 2 ? (
-          <a key={index} href={part} target="_blank" rel="noreferrer" className="text-brand-ink underline">
-            {part}
-          </a>
-        ) : (
-          <Fragment key={index}>{part}</Fragment>
-        ),
-      )}
-    </p>
   );
 }

@@ -223,6 +223,7 @@ export const messages = defineMessages({
     "error.not_one_line": "Use one line, without control characters.",
     "error.too_many": "There can be at most {limit} of these.",
 
+    "audit.project.imported": "Tasks imported",
     "audit.project.created": "Project created",
     "audit.project.updated": "Project changed",
     "audit.project.deleted": "Project deleted",
@@ -287,6 +288,8 @@ export const messages = defineMessages({
     "value.color.pink": "Pink",
     "permission.manage": "Manage projects and everyone’s tasks",
     "permission.see_private": "See private projects",
+    "quota.projects": "Projects",
+    "quota.tasks": "Tasks",
   },
   uk: {
     projects: "Проєкти",
@@ -520,6 +523,7 @@ export const messages = defineMessages({
     "error.not_one_line": "Укажіть один рядок без керівних символів.",
     "error.too_many": "Їх може бути щонайбільше {limit}.",
 
+    "audit.project.imported": "Імпортовано завдання",
     "audit.project.created": "Створено проєкт",
     "audit.project.updated": "Змінено проєкт",
     "audit.project.deleted": "Видалено проєкт",
@@ -584,5 +588,7 @@ export const messages = defineMessages({
     "value.color.pink": "Рожевий",
     "permission.manage": "Керувати проєктами й чужими завданнями",
     "permission.see_private": "Бачити приватні проєкти",
+    "quota.projects": "Проєкти",
+    "quota.tasks": "Завдання",
   },
 });

@@ -32,6 +32,9 @@ const (
 	Client = "client"
 	// Command is whoever runs the oselia command, or the program that embeds it.
 	Command = "command"
+	// Operator is one of the platform's people in a tenant's log, and TenantAdmin the reverse.
+	Operator    = "operator"
+	TenantAdmin = "tenant_admin"
 	// System is a job.
 	System    = "system"
 	Anonymous = "anonymous"

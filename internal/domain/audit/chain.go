@@ -27,6 +27,9 @@ const (
 // Chain seals entries into each tenant's hash chain, and verifies it.
 type Chain struct {
 	*wake.Worker
+	// Sealing is called in the transaction that seals entries. What it returns runs after the commit.
+	Sealing func(ctx context.Context, s *pg.Session, t *tenant.Tenant, entries []uuid.UUID) (after func(), err error)
+
 	registry *tenant.Registry
 	control  *db.Queries
 }
@@ -43,8 +46,8 @@ func (c *Chain) Chore() tenant.Chore {
 	return tenant.Chore{Source: "oselia_audit_unsealed", Do: c.Seal}
 }
 
-// Begin gives a new tenant its key and the checkpoint of an empty chain. Nothing
-// else creates a checkpoint, so one that has been removed stays missing.
+// Begin gives a new tenant its key and the checkpoint of an empty chain. Only an
+// archive brings another, so one that has been removed stays missing.
 func (c *Chain) Begin(ctx context.Context, t *tenant.Tenant) error {
 	seed := secret.Random(ed25519.SeedSize)
 	err := c.registry.Write(ctx, t, uuid.Nil, func(s *pg.Session) error {
@@ -65,6 +68,26 @@ func (c *Chain) checkpoint(ctx context.Context, t *tenant.Tenant) (position, err
 	return position(row), err
 }
 
+// Checkpoint is the signed end of a chain, as an archive holds it. It is a stored format.
+type Checkpoint struct {
+	Seq       int64  `json:"seq"`
+	Hash      []byte `json:"hash"`
+	Signature []byte `json:"signature"`
+}
+
+// Checkpoint returns the end of a tenant's chain.
+func (c *Chain) Checkpoint(ctx context.Context, t *tenant.Tenant) (Checkpoint, error) {
+	end, err := c.checkpoint(ctx, t)
+	return Checkpoint(end), err
+}
+
+// Resume gives a tenant the checkpoint of rows that have come from an archive.
+func (c *Chain) Resume(ctx context.Context, t *tenant.Tenant, end Checkpoint) error {
+	return c.control.AddCheckpoint(ctx, db.AddCheckpointParams{
+		Tenant: t.ID, Seq: end.Seq, Hash: append([]byte{}, end.Hash...), Signature: append([]byte{}, end.Signature...),
+	})
+}
+
 // Seal links every waiting entry of a tenant into its chain.
 func (c *Chain) Seal(ctx context.Context, t *tenant.Tenant) error {
 	for more := true; more; {
@@ -73,10 +96,18 @@ func (c *Chain) Seal(ctx context.Context, t *tenant.Tenant) error {
 			return fmt.Errorf("read the audit checkpoint of %s: %w", t.Slug, err)
 		}
 		var advanced *position
+		var after func()
 		err = c.registry.Write(ctx, t, uuid.Nil, func(s *pg.Session) (err error) {
-			advanced, more, err = sealBatch(ctx, s, t, checkpoint)
+			var sealed []uuid.UUID
+			advanced, sealed, more, err = sealBatch(ctx, s, t, checkpoint)
+			if err == nil && sealed != nil && c.Sealing != nil {
+				after, err = c.Sealing(ctx, s, t, sealed)
+			}
 			return err
 		})
+		if after != nil {
+			after()
+		}
 		if err == nil && advanced != nil {
 			err = c.control.AdvanceCheckpoint(ctx, db.AdvanceCheckpointParams{
 				Tenant: t.ID, Seq: advanced.Seq, Hash: advanced.Hash, Signature: advanced.Signature,
@@ -91,22 +122,22 @@ func (c *Chain) Seal(ctx context.Context, t *tenant.Tenant) error {
 
 // sealBatch returns the next checkpoint, if there is to be one. It never builds
 // on something that fails its signature, or new entries would paper over the damage.
-func sealBatch(ctx context.Context, s *pg.Session, t *tenant.Tenant, checkpoint position) (advanced *position, more bool, err error) {
+func sealBatch(ctx context.Context, s *pg.Session, t *tenant.Tenant, checkpoint position) (advanced *position, sealed []uuid.UUID, more bool, err error) {
 	queries := db.New(s)
 	if err := queries.LockChain(ctx, t.ID); err != nil {
-		return nil, false, err
+		return nil, nil, false, err
 	}
 	keys, err := loadKeys(ctx, queries, t)
 	if err != nil {
-		return nil, false, err
+		return nil, nil, false, err
 	}
 	last, err := queries.LastLink(ctx)
 	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
-		return nil, false, err
+		return nil, nil, false, err
 	}
 	waiting, err := queries.TakeUnsealed(ctx, batchSize)
 	if err != nil {
-		return nil, false, err
+		return nil, nil, false, err
 	}
 
 	head := position(last)
@@ -116,8 +147,8 @@ func sealBatch(ctx context.Context, s *pg.Session, t *tenant.Tenant, checkpoint 
 	}
 	var links db.AddLinksParams
 	for _, entry := range waiting {
-		if sealed, err := t.Keys.Open(digestPurpose(entry.EntryID), entry.Digest); err == nil {
-			head = head.next(sealed)
+		if digest, err := t.Keys.Open(digestPurpose(entry.EntryID), entry.Digest); err == nil {
+			head = head.next(digest)
 			links.Seqs = append(links.Seqs, head.Seq)
 			links.EntryIds = append(links.EntryIds, entry.EntryID)
 			links.Hashes = append(links.Hashes, head.Hash)
@@ -130,5 +161,5 @@ func sealBatch(ctx context.Context, s *pg.Session, t *tenant.Tenant, checkpoint 
 	if anchored && head.Seq > checkpoint.Seq {
 		advanced = &position{Seq: head.Seq, Hash: head.Hash, Signature: keys.sign(head.asCheckpoint())}
 	}
-	return advanced, len(waiting) == batchSize, err
+	return advanced, links.EntryIds, len(waiting) == batchSize, err
 }

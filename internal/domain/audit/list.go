@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/audit/db"
@@ -27,7 +28,7 @@ type Entry struct {
 
 // EntryActor is who made a change, as they were named at the time.
 type EntryActor struct {
-	Kind  string    `json:"kind" enum:"user,client,command,system,anonymous"`
+	Kind  string    `json:"kind" enum:"user,client,command,operator,tenant_admin,system,anonymous"`
 	ID    uuid.UUID `json:"id,omitzero"`
 	Name  string    `json:"name,omitempty"`
 	Email string    `json:"email,omitempty"`
@@ -107,6 +108,32 @@ func toEntry(row db.NewestEntriesRow) Entry {
 		Object:  EntryObject{ID: e.ObjectID, Name: d.ObjectName},
 		Changes: json.RawMessage(cmp.Or(d.Changes, "{}")), RemoteAddr: d.RemoteAddr, Erased: d.Erasure != nil,
 	}
+}
+
+// ByID returns one entry.
+func ByID(ctx context.Context, tx db.DBTX, id uuid.UUID) (Entry, error) {
+	rows, err := db.New(tx).EntriesByID(ctx, []uuid.UUID{id})
+	if err != nil || len(rows) == 0 {
+		return Entry{}, cmp.Or(err, pgx.ErrNoRows)
+	}
+	return toEntry(db.NewestEntriesRow(rows[0])), nil
+}
+
+// Day is how busy a tenant was.
+type Day struct {
+	Date    string `json:"date" format:"date"`
+	Changes int64  `json:"changes"`
+	People  int64  `json:"people" doc:"How many users made a change, or signed in."`
+}
+
+// Activity counts entries for each day in UTC that has any.
+func Activity(ctx context.Context, tx db.DBTX, since time.Time) ([]Day, error) {
+	rows, err := db.New(tx).Activity(ctx, since)
+	days := make([]Day, len(rows))
+	for i, row := range rows {
+		days[i] = Day(row)
+	}
+	return days, err
 }
 
 // Recorded reports whether the log has an action on an object.

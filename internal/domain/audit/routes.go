@@ -12,7 +12,11 @@ import (
 	"github.com/oselia-platform/oselia/internal/infra/sheet"
 )
 
-var read = app.Permission{Name: "read", From: app.Admin}
+var (
+	read = app.Permission{Name: "read", From: app.Admin}
+	// ReadPermission is that one by its full name.
+	ReadPermission = app.Permission{Name: "audit." + read.Name, From: read.From}
+)
 
 // Module describes the audit log's routes.
 func (c *Chain) Module() app.App {

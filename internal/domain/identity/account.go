@@ -27,6 +27,7 @@ type Profile struct {
 // Me is the signed-in user, and what they may do.
 type Me struct {
 	Profile
+	Support     bool     `json:"support" doc:"Whether this is an operator's support access, and not the user."`
 	CanEnroll   []string `json:"can_enroll" doc:"The factors that an enroll flow would take."`
 	Permissions []string `json:"permissions" example:"users.manage"`
 	Apps        []string `json:"apps" doc:"The apps that are on in this workspace."`
@@ -40,7 +41,7 @@ func toProfile(row db.OseliaUser) Profile {
 }
 
 func (s *Service) describeMe(ctx context.Context, tx *txn.Tx, row db.OseliaUser) (Me, error) {
-	me := Me{Profile: toProfile(row)}
+	me := Me{Profile: toProfile(row), Support: tx.Caller.Kind == audit.Operator}
 	workspace, err := s.Settings.WorkspaceIn(ctx, tx)
 	if err != nil {
 		return me, err
@@ -153,7 +154,7 @@ func (s *Service) RequireFresh(ctx context.Context, tx *txn.Tx) error {
 		return err
 	}
 	own, err := db.New(tx).Factors(ctx, tx.Caller.ID)
-	if err == nil && (!Fresh(tx.Caller, tx.Now()) || (factors(own).second(rules.passkeys) && !Strong(tx.Caller.Methods))) {
+	if err == nil && (!Fresh(tx.Caller, tx.Now()) || ((factors(own).second(rules.passkeys) || (rules.national.Diia && factors(own).has(factorNationalID))) && !Strong(tx.Caller.Methods))) {
 		return ErrStepUp
 	}
 	return err
@@ -163,11 +164,55 @@ func (s *Service) deleteFactor(ctx context.Context, tx app.Tx, in *ByID) (app.No
 	if err := s.RequireFresh(ctx, txn.Of(tx)); err != nil {
 		return app.None{}, err
 	}
-	removed, err := s.removeFactors(ctx, txn.Of(tx), tx.User(), func(f db.OseliaFactor) bool { return f.ID == in.ID })
+	removed, err := s.removeOwnFactors(ctx, txn.Of(tx), func(f db.OseliaFactor) bool { return f.ID == in.ID })
 	if removed == 0 && err == nil {
 		err = app.ErrNotFound
 	}
 	return app.None{}, err
+}
+
+// removeOwnFactors keeps the last one that the policy requires, or whoever has the
+// password could enrol theirs.
+func (s *Service) removeOwnFactors(ctx context.Context, tx *txn.Tx, picks func(db.OseliaFactor) bool) (int, error) {
+	policy, err := s.policies.In(ctx, tx)
+	if err != nil {
+		return 0, err
+	}
+	hadSecond := false
+	removed, err := s.removeFactors(ctx, tx, tx.User(), func(f db.OseliaFactor) bool {
+		hadSecond = hadSecond || (picks(f) && isSecond(f.Kind))
+		return picks(f)
+	})
+	if err != nil || !hadSecond || policy.SecondFactor != "required" {
+		return removed, err
+	}
+	left, err := db.New(tx).Factors(ctx, tx.User())
+	if err == nil && !factors(left).second(policy.Passkey) {
+		err = app.Conflict("last_second_factor", "This workspace requires a second factor. Add another one first.")
+	}
+	return removed, err
+}
+
+// deletePhone takes codes by SMS with it.
+func (s *Service) deletePhone(ctx context.Context, plain app.Tx, _ *app.None) (app.None, error) {
+	tx := txn.Of(plain)
+	if err := s.RequireFresh(ctx, tx); err != nil {
+		return app.None{}, err
+	}
+	user, err := db.New(tx).LockUser(ctx, tx.User())
+	if err != nil || user.Phone == "" {
+		return app.None{}, err
+	}
+	if _, err := s.removeOwnFactors(ctx, tx, func(f db.OseliaFactor) bool { return f.Kind == factorSMS }); err != nil {
+		return app.None{}, err
+	}
+	if _, err := UpdateUser(ctx, tx, user.ID, UserChange{Phone: new("")}); err != nil {
+		return app.None{}, err
+	}
+	if err := s.KeepsAWayIn(ctx, tx); err != nil {
+		return app.None{}, err
+	}
+	return app.None{}, s.notify(ctx, tx, user, "", noticePhone)
 }
 
 // Activity is something that happened to the caller's account.
@@ -186,7 +231,7 @@ func listActivity(ctx context.Context, tx app.Tx, in *struct{ app.Paging }) (app
 	entries, err := audit.List(ctx, tx, in.Paging, filter)
 	list := app.List[Activity]{Items: make([]Activity, len(entries.Items)), NextCursor: entries.NextCursor}
 	for i, e := range entries.Items {
-		list.Items[i] = Activity{ID: e.ID, Time: e.Time, Action: e.Action, Own: e.Actor.ID == tx.User()}
+		list.Items[i] = Activity{ID: e.ID, Time: e.Time, Action: e.Action, Own: e.Actor.ID == tx.User() && e.Actor.Kind == audit.User}
 		if list.Items[i].Own || e.Actor.Kind == audit.Anonymous {
 			list.Items[i].RemoteAddr = e.RemoteAddr
 		}

@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/audit"
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
@@ -46,50 +48,86 @@ type credential struct {
 	expires time.Time
 	// client is empty unless the token is a registered client's.
 	client string
+	// held is the sign-in, if a person signed in for it and their own device uses it.
+	held *db.OseliaSignIn
+	// noteAt is when a use must be written down, under an idle limit that a cached value could outlast.
+	noteAt time.Time
 }
 
 // Authenticate finds the caller of a request, from its bearer token or else its cookie.
 func (s *Service) Authenticate(ctx context.Context, t *tenant.Tenant, exchange *web.Exchange) (txn.Caller, error) {
-	if header := exchange.Request.Header.Get("Authorization"); header != "" {
-		scheme, token, _ := strings.Cut(header, " ")
-		if !strings.EqualFold(scheme, "Bearer") || len(token) > maxTokenLength {
-			return txn.Caller{}, errBadToken
-		}
-		return s.check(ctx, t, strings.TrimSpace(token), false)
-	}
-	cookie := exchange.Cookie(signInCookie)
-	if cookie == "" {
-		return txn.Caller{}, errSignedOut
-	}
-	// Browsers name the origin of every request that could change something.
-	safe := exchange.Request.Method == http.MethodGet || exchange.Request.Method == http.MethodHead
-	if origin := exchange.Origin(); origin == web.ForeignOrigin || (origin == web.NoOrigin && !safe) {
-		return txn.Caller{}, errForeignOrigin
-	}
-	return s.check(ctx, t, cookie, true)
+	return s.authenticate(ctx, t, exchange, false)
 }
 
-func (s *Service) check(ctx context.Context, t *tenant.Tenant, value string, cookie bool) (txn.Caller, error) {
-	load, refusal := s.loadToken, errBadToken
-	if cookie {
-		load, refusal = s.loadCookie, errSignedOut
+// authenticate admits a suspended sign-in only to a step-up, which assesses its risk itself.
+func (s *Service) authenticate(ctx context.Context, t *tenant.Tenant, exchange *web.Exchange, stepUp bool) (txn.Caller, error) {
+	value, cookie, err := presented(exchange)
+	if err != nil {
+		return txn.Caller{}, err
 	}
-	found, err := s.credentials.Get(ctx, credentialKey{t.ID, cookie, sha256.Sum256([]byte(value))}, func(ctx context.Context) (*credential, error) {
-		return load(ctx, t, value)
-	})
+	caller, found, err := s.check(ctx, t, value, cookie)
+	if err == nil && !stepUp {
+		err = s.keepVigil(ctx, t, found, cookie, new(clientIn(exchange)))
+	}
+	if err != nil {
+		return txn.Caller{}, err
+	}
+	return caller, nil
+}
+
+func refusalOf(cookie bool) *app.Error {
+	if cookie {
+		return errSignedOut
+	}
+	return errBadToken
+}
+
+func (s *Service) check(ctx context.Context, t *tenant.Tenant, value string, cookie bool) (txn.Caller, *credential, error) {
+	load := s.loadToken
+	if cookie {
+		load = s.loadCookie
+	}
+	get := func() (*credential, error) {
+		return s.credentials.Get(ctx, credentialKey{t.ID, cookie, sha256.Sum256([]byte(value))}, func(ctx context.Context) (*credential, error) {
+			return load(ctx, t, value)
+		})
+	}
+	found, err := get()
+	if err == nil && !found.noteAt.IsZero() && s.Runner.Registry.Now().After(found.noteAt) {
+		s.Runner.Registry.Bus.Forget(found.caller.ID)
+		found, err = get()
+	}
 	var caller txn.Caller
 	if err == nil {
 		caller, err = s.narrow(ctx, t, found)
 	}
 	switch {
-	case errors.Is(err, pgx.ErrNoRows):
-		return txn.Caller{}, refusal
+	case errors.Is(err, pgx.ErrNoRows), err == nil && !s.Runner.Registry.Now().Before(found.expires):
+		return txn.Caller{}, nil, refusalOf(cookie)
 	case err != nil:
-		return txn.Caller{}, err
-	case !s.Runner.Registry.Now().Before(found.expires):
-		return txn.Caller{}, refusal
+		return txn.Caller{}, nil, err
 	}
-	return caller, nil
+	return caller, found, nil
+}
+
+// presented is the request's token or cookie.
+func presented(exchange *web.Exchange) (value string, cookie bool, err error) {
+	if header := exchange.Request.Header.Get("Authorization"); header != "" {
+		scheme, token, _ := strings.Cut(header, " ")
+		if !strings.EqualFold(scheme, "Bearer") || len(token) > maxTokenLength {
+			return "", false, errBadToken
+		}
+		return strings.TrimSpace(token), false, nil
+	}
+	if value = exchange.Cookie(signInCookie); value == "" {
+		return "", true, errSignedOut
+	}
+	// Browsers name the origin of every request that could change something.
+	safe := exchange.Request.Method == http.MethodGet || exchange.Request.Method == http.MethodHead
+	if origin := exchange.Origin(); origin == web.ForeignOrigin || (origin == web.NoOrigin && !safe) {
+		return "", true, errForeignOrigin
+	}
+	return value, true, nil
 }
 
 func newCredential(ctx context.Context, tx db.DBTX, user db.OseliaUser, signIn db.OseliaSignIn) (*credential, error) {
@@ -97,7 +135,14 @@ func newCredential(ctx context.Context, tx db.DBTX, user db.OseliaUser, signIn d
 	caller := toUser(user).Caller()
 	caller.Granted, caller.SignIn, caller.Methods = access.Permissions, signIn.ID, signIn.Methods
 	set(&caller.ProvedAt, signIn.ProvedAt)
-	return &credential{tenant: user.TenantID, caller: caller, expires: signIn.ExpiresAt}, err
+	if isSupport(signIn) {
+		caller.Kind = audit.Operator
+	}
+	found := &credential{tenant: user.TenantID, caller: caller, expires: signIn.ExpiresAt}
+	if len(signIn.Methods) > 0 && signIn.ClientID == "" {
+		found.held = &signIn
+	}
+	return found, err
 }
 
 func (s *Service) loadCookie(ctx context.Context, t *tenant.Tenant, cookie string) (*credential, error) {
@@ -117,10 +162,14 @@ func (s *Service) loadSignIn(ctx context.Context, t *tenant.Tenant, browser bool
 		return err
 	})
 	now := s.Runner.Registry.Now()
-	if err != nil || !now.Before(found.expires) || !UseIsStale(g.SignIn.LastUsedAt, now) {
+	used, every := *cmp.Or(g.SignIn.LastUsedAt, &time.Time{}), noteUseAfter(g.SignIn)
+	if err == nil && g.SignIn.IdleMinutes > 0 {
+		found.noteAt = used.Add(every)
+	}
+	if err != nil || !now.Before(found.expires) || now.Sub(used) <= every || ctx.Value(notUse{}) != nil {
 		return found, err
 	}
-	if browser {
+	if browser && !isSupport(g.SignIn) {
 		found.expires = cookieExpiry(g.SignIn, now)
 	}
 	return found, s.Runner.Registry.Write(ctx, t, uuid.Nil, func(session *pg.Session) error {
@@ -129,5 +178,5 @@ func (s *Service) loadSignIn(ctx context.Context, t *tenant.Tenant, browser bool
 }
 
 func cookieExpiry(signIn db.OseliaSignIn, now time.Time) time.Time {
-	return now.Add(min(idleLimit, signIn.CreatedAt.Add(maxCookieAge).Sub(now)))
+	return now.Add(min(idleLimitOf(signIn), signIn.CreatedAt.Add(maxCookieAge).Sub(now)))
 }

@@ -1,14 +1,9 @@
 package identity
 
 import (
-	"bytes"
 	"context"
 	"encoding/base64"
 	"encoding/hex"
-	"fmt"
-	"image"
-	_ "image/jpeg" // a format that people upload
-	"image/png"
 	"io"
 	"strings"
 
@@ -16,14 +11,13 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
+	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
 	"github.com/oselia-platform/oselia/internal/infra/web"
 )
 
 const maxAvatarSide = 512
-
-var errNotAPicture = app.Invalid("image", "invalid_image", "Use a PNG or JPEG picture.")
 
 func avatarURL(user uuid.UUID, version string) string {
 	if version == "" {
@@ -36,23 +30,12 @@ type newAvatar struct {
 	Image string `json:"image" minLength:"1" doc:"A PNG or JPEG of at most 512 by 512 pixels, in base64 or as a data URL." example:"iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="`
 }
 
-// redraw keeps a picture's pixels and nothing else: no location, and no script.
 func redraw(encoded string) ([]byte, error) {
 	raw, err := base64.StdEncoding.DecodeString(encoded[strings.IndexByte(encoded, ',')+1:])
-	size, _, sizeErr := image.DecodeConfig(bytes.NewReader(raw))
-	if err != nil || sizeErr != nil {
-		return nil, errNotAPicture
-	}
-	if max(size.Width, size.Height) > maxAvatarSide {
-		return nil, app.Invalid("image", "image_too_large", fmt.Sprintf("Use a picture of at most %[1]d by %[1]d pixels.", maxAvatarSide))
-	}
-	picture, _, err := image.Decode(bytes.NewReader(raw))
 	if err != nil {
-		return nil, errNotAPicture
+		raw = nil // which is no picture
 	}
-	var out bytes.Buffer
-	err = png.Encode(&out, picture)
-	return out.Bytes(), err
+	return settings.RedrawPicture(raw, maxAvatarSide)
 }
 
 func (s *Service) putAvatar(ctx context.Context, scope app.Scope, in *struct{ Body newAvatar }) (me Me, err error) {

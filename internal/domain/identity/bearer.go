@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/audit"
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
@@ -46,17 +47,21 @@ func (s *Service) loadToken(ctx context.Context, t *tenant.Tenant, token string)
 	return found, nil
 }
 
+// ClientUUID is the id of the client with a client_id. They differ only for an imported one.
+func ClientUUID(clientID string) uuid.UUID {
+	if id, err := uuid.Parse(clientID); err == nil {
+		return id
+	}
+	return app.ImportedID(time.Time{}, "client", clientID)
+}
+
 // loadClientToken is for a client that acts for itself, and has no role.
 func (s *Service) loadClientToken(ctx context.Context, t *tenant.Tenant, claims AccessClaims) (*credential, error) {
-	id, err := uuid.Parse(claims.ClientID)
-	if err != nil {
-		return nil, errBadToken
-	}
 	revoked, err := s.Issuer.Revoked(ctx, t, claims.ID)
 	if err == nil && revoked {
 		err = errBadToken
 	}
-	caller := txn.Caller{Actor: audit.Actor{Kind: audit.Client, ID: id}, Granted: strings.Fields(claims.Scope)}
+	caller := txn.Caller{Actor: audit.Actor{Kind: audit.Client, ID: ClientUUID(claims.ClientID)}, Granted: strings.Fields(claims.Scope)}
 	return &credential{tenant: t.ID, caller: caller}, err
 }
 

@@ -85,6 +85,7 @@ func TestNoStepRevealsWhetherAnAccountExists(t *testing.T) {
 	w := setUp(t)
 	w.bed.GiveSMS(w.Slug)
 	w.setPolicy(object{"sms_code": true})
+	w.bed.Freshen(w.Slug, w.admin.ID)
 	w.admin.Do("PATCH /users/"+w.user, object{"username": "known", "phone": phone}).Expect(200)
 	w.withTOTP(t)
 	// What differs by design: the echo of what was typed, and random values.
@@ -122,8 +123,9 @@ func TestATenantWithNoPasswords(t *testing.T) {
 	w := setUp(t)
 	w.bed.GiveSMS(w.Slug)
 	w.admin.Do("PATCH /auth/policy", object{"password": false, "email_code": false}).ExpectProblem(422, "no_way_in")
+	boss := w.freshAdmin()
 	w.setPolicy(object{"password": false, "sms_code": true, "sign_up": "open"})
-	w.admin.Do("PATCH /users/"+w.user, object{"phone": phone}).Expect(200)
+	w.as(boss, "PATCH /users/"+w.user, object{"phone": phone}).Expect(200)
 
 	a := w.begin(t, "sign_in")
 	a.try("switch", object{"method": "password"}).ExpectProblem(422, "method_unavailable")
@@ -208,6 +210,7 @@ func TestWithNoPasswordsNeitherRecoveryNorSignUpSignsInByMail(t *testing.T) {
 	smsOnly := object{"password": false, "email_code": false, "sms_code": true, "sign_up": "open"}
 	w.admin.Do("PATCH /auth/policy", smsOnly).Expect(422)
 	w.bed.GiveSMS(w.Slug)
+	w.admin.Do("POST /users", object{"username": "boss", "role": "admin", "phone": "+380509876543"}).Expect(201)
 	w.setPolicy(smsOnly)
 	w.begin(t, "recovery").answer("identify", object{"identifier": email}).at("sms_code").
 		try("switch", object{"method": "email_code"}).ExpectProblem(422, "method_unavailable")

@@ -1,9 +1,7 @@
 package identity
 
 import (
-	"cmp"
 	"context"
-	"crypto/rand"
 	"encoding/base64"
 	"time"
 
@@ -27,11 +25,6 @@ func knownDevice(ctx context.Context, scope *txn.Scope, user uuid.UUID) string {
 	sealed, _ := base64.RawURLEncoding.DecodeString(web.From(ctx).Cookie(deviceCookie))
 	device, _ := scope.Record.Keys.Open(devicePurpose(user), sealed) // whatever is wrong with it, it is unknown
 	return string(device)
-}
-
-// rememberDevice returns the cookie's value.
-func rememberDevice(ctx context.Context, scope *txn.Scope, user uuid.UUID) string {
-	return sealDevice(scope, user, cmp.Or(knownDevice(ctx, scope, user), rand.Text()))
 }
 
 func sealDevice(scope *txn.Scope, user uuid.UUID, device string) string {

@@ -95,7 +95,7 @@ func (s *Service) mailWorkspaces(ctx context.Context, scope app.Scope, task work
 	}
 	for _, id := range listed {
 		if t := s.workspaceOf(ctx, id, string(email)); t != nil {
-			text.Lines = append(text.Lines, t.Name+": "+tenant.URL(s.BaseURL, t.Slug))
+			text.Lines = append(text.Lines, t.Name+": "+t.URL)
 		}
 	}
 	if len(text.Lines) == 1 {

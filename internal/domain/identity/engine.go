@@ -86,6 +86,8 @@ type run struct {
 // counted is a wrong answer. It is told only once the count of it has committed.
 type counted struct{ error }
 
+func (c counted) Unwrap() error { return c.error }
+
 type loader func(ctx context.Context, tx *txn.Tx, id string) (*flow, error)
 
 // turn changes a flow in one transaction, and ends it if it needs no more.
@@ -105,6 +107,11 @@ func (s *Service) turn(ctx context.Context, scope *txn.Scope, id string, load lo
 		}
 		err = change(ctx, r)
 		switch wrong, isCounted := errors.AsType[counted](err); {
+		case errors.Is(err, errDenied):
+			if err := db.New(tx.AtCommit()).DeleteFlow(ctx, secret.Hash(id)); err != nil {
+				return err
+			}
+			return txn.CommitThen(errDenied)
 		case isCounted:
 			if err := saveFlow(ctx, tx, id, r.flow); err != nil {
 				return err
@@ -187,7 +194,9 @@ func (r *run) audit(action string, changes app.Changes) {
 
 // advance goes on to what is needed next, by input.Method or else the usual way.
 func (r *run) advance(ctx context.Context, input StepInput) (err error) {
-	if r.Need, err = kinds[r.Kind].plan(ctx, r); err != nil || r.Need.met() {
+	if r.Claim != nil {
+		r.Need = needs(second, r.Claim.Ways...)
+	} else if r.Need, err = kinds[r.Kind].plan(ctx, r); err != nil || r.Need.met() {
 		return err
 	}
 	switch {
@@ -218,7 +227,7 @@ func (r *run) switchTo(ctx context.Context, input StepInput) error {
 
 // anonymous reports whether the person may still say who they are.
 func (f *flow) anonymous() bool {
-	return f.User == uuid.Nil && f.Link == nil && f.Invitation == nil && f.Mailbox == ""
+	return f.User == uuid.Nil && f.Link == nil && f.Invitation == nil && f.Mailbox == "" && f.Claim == nil
 }
 
 func (v *visit) pending(id string) Flow {
@@ -226,9 +235,17 @@ func (v *visit) pending(id string) Flow {
 		Type: v.Step, Purpose: v.Need.Purpose, Identifier: v.Identifier, Identified: !v.anonymous(), Passkey: v.PasskeyOptions,
 		Alternatives: slices.DeleteFunc(slices.Clone(v.Need.Ways), func(way string) bool { return way == v.Step }),
 	}
+	prompt.Unusual = v.Need.Purpose == second && v.Ruling != nil && v.Ruling.Outcome != Allow
 	if slices.Contains(v.Need.Ways, stepFederated) {
 		prompt.Providers = v.providerChoices()
 	}
 	steps[v.Step].prompt(v, prompt)
-	return Flow{ID: id, Kind: v.Kind, Status: "pending", Step: prompt}
+	if v.Stranger != nil {
+		prompt.Person = v.Stranger.Name
+	}
+	reply := Flow{ID: id, Kind: v.Kind, Status: "pending", Step: prompt}
+	if a := v.Approval; a != nil {
+		reply.Approval = &Asked{a.Subject, a.Signing, a.Expires, a.ReturnTo, v.Insufficient}
+	}
+	return reply
 }

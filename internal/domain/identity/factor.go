@@ -22,6 +22,7 @@ const (
 	factorPasskey       = "passkey"
 	factorRecoveryCodes = "recovery_codes"
 	factorFederated     = "federated"
+	factorNationalID    = "national_id"
 )
 
 const maxFactors = 30
@@ -29,7 +30,7 @@ const maxFactors = 30
 // Factor is a way to prove who a user is, besides their password and their email.
 type Factor struct {
 	ID         uuid.UUID  `json:"id"`
-	Kind       string     `json:"kind" enum:"totp,sms,passkey,recovery_codes,federated"`
+	Kind       string     `json:"kind" enum:"totp,sms,passkey,recovery_codes,federated,national_id"`
 	Name       string     `json:"name" doc:"A passkey's name, or a provider's with the account there."`
 	Remaining  *int64     `json:"remaining,omitempty" doc:"For recovery_codes: how many are unused."`
 	CreatedAt  time.Time  `json:"created_at"`
@@ -95,16 +96,22 @@ func (r *run) use(ctx context.Context, f db.OseliaFactor, secret []byte, method 
 	return r.prove(ctx, f.UserID, method)
 }
 
+func saveFactor(ctx context.Context, tx *txn.Tx, user uuid.UUID, f db.SaveFactorParams) error {
+	f.ID, f.UserID, f.CreatedAt = app.NewID(), user, tx.Now()
+	f.Secret = tx.Record.Keys.Seal(factorPurpose(user, f.Kind), f.Secret)
+	_, err := db.New(tx).SaveFactor(ctx, f)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return app.Conflict("factor_taken", "This already belongs to another account.")
+	}
+	return err
+}
+
 // addFactor replaces the user's factor with the same handle, if they have one.
 func (r *run) addFactor(ctx context.Context, f db.SaveFactorParams) error {
 	if len(r.factors) >= maxFactors && (f.Kind == factorPasskey || f.Kind == factorFederated) {
 		return app.Conflict("too_many_factors", fmt.Sprintf("An account can have %d factors. Remove one first.", maxFactors))
 	}
-	f.ID, f.UserID, f.CreatedAt = app.NewID(), r.User, r.tx.Now()
-	f.Secret = r.tx.Record.Keys.Seal(factorPurpose(r.User, f.Kind), f.Secret)
-	if _, err := db.New(r.tx).SaveFactor(ctx, f); errors.Is(err, pgx.ErrNoRows) {
-		return app.Conflict("factor_taken", "This already belongs to another account.")
-	} else if err != nil {
+	if err := saveFactor(ctx, r.tx, r.User, f); err != nil {
 		return err
 	}
 	r.audit("user.factor_added", app.Changes{"factor": {To: f.Kind}})

@@ -24,6 +24,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
+	"github.com/oselia-platform/oselia/internal/infra/web"
 )
 
 // CallbackPath is where outside providers send the browser back.
@@ -70,13 +71,17 @@ func (r *run) checkReturn(ctx context.Context, returnTo string) (string, error) 
 		return "", err
 	}
 	home := tenant.URL(r.BaseURL, r.tx.Record.Slug)
+	own := append([]string{home}, r.tx.Record.Origins...)
+	if origin := web.From(ctx).Request.Header.Get("Origin"); slices.Contains(own, origin) {
+		home = origin
+	}
 	returnTo, _, _ = strings.Cut(returnTo, "#")
 	// Browsers read a backslash as a slash, and drop tabs.
 	if strings.HasPrefix(returnTo, "/") && !strings.HasPrefix(returnTo, "//") {
 		returnTo = home + returnTo
 	}
 	u, err := url.Parse(returnTo)
-	if err != nil || u.User != nil || strings.Contains(returnTo, `\`) || !slices.Contains(append([]string{home}, workspace.AllowedOrigins...), u.Scheme+"://"+u.Host) {
+	if err != nil || u.User != nil || strings.Contains(returnTo, `\`) || !slices.Contains(append(own, workspace.AllowedOrigins...), u.Scheme+"://"+u.Host) {
 		return "", app.Invalid("return_to", "invalid_return_url", "Give a path on this site, or a URL at one of the workspace's allowed origins.")
 	}
 	return returnTo, nil
@@ -109,8 +114,7 @@ func (r *run) depart(ctx context.Context, p *db.OseliaProvider, returnTo string)
 // provider's link that is sent to someone else signs the sender in as nobody.
 func (s *Service) CallbackEndpoint(w http.ResponseWriter, r *http.Request, scope *txn.Scope) error {
 	query := r.URL.Query()
-	sealed, _ := base64.RawURLEncoding.DecodeString(query.Get("state"))
-	returnTo, err := scope.Record.Keys.Open(statePurpose, sealed)
+	returnTo, err := returnOf(r.Context(), scope, query.Get("state"))
 	if err != nil {
 		return errFlowGone
 	}

@@ -143,6 +143,7 @@ func TestAReturnURLMustBeLocalOrAllowed(t *testing.T) {
 
 func TestAnEnforcedDomainHasNoOtherWayIn(t *testing.T) {
 	w := setUp(t)
+	w.bed.Freshen(w.Slug, w.admin.ID)
 	w.admin.Do("PATCH /users/"+w.user, object{"username": "alias"}).Expect(200)
 	access, _ := w.signIn()
 	key := w.withPasskey(t, access)

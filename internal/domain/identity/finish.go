@@ -1,7 +1,9 @@
 package identity
 
 import (
+	"cmp"
 	"context"
+	"crypto/rand"
 
 	"github.com/google/uuid"
 
@@ -18,6 +20,8 @@ type ending struct {
 func (e ending) setCookies(ctx context.Context) {
 	if e.cookie != "" {
 		web.From(ctx).SetCookie(signInCookie, e.cookie, maxCookieAge)
+	}
+	if e.device != "" {
 		web.From(ctx).SetCookie(deviceCookie, e.device, deviceLifetime)
 	}
 }
@@ -25,6 +29,19 @@ func (e ending) setCookies(ctx context.Context) {
 // finish gives the person what the flow was for.
 func (r *run) finish(ctx context.Context, keys *keySet) (end ending, err error) {
 	end.Flow = Flow{Kind: r.Kind, Status: "done"}
+	if r.policy.Strict && !r.Carried {
+		if err := clearLocks(ctx, r.tx, r.user, wayPassword); err != nil {
+			return end, err
+		}
+	}
+	if r.Approval != nil {
+		return end, r.approve(ctx)
+	}
+	if r.Stranger != nil {
+		if err := r.addNationalID(ctx, r.Stranger.Person); err != nil {
+			return end, err
+		}
+	}
 	if r.Link != nil {
 		if err := r.addLink(ctx, r.Link); err != nil {
 			return end, err
@@ -41,6 +58,7 @@ func (r *run) finish(ctx context.Context, keys *keySet) (end ending, err error) 
 		r.audit("user.signed_in", nil)
 		err = db.New(r.tx.AtCommit()).NoteSignIn(ctx, db.NoteSignInParams{ID: r.User, At: r.tx.Now()})
 	}
+	device := knownDevice(ctx, r.scope, r.User)
 	switch {
 	case err != nil, r.Kind == kindEnroll:
 	case r.Tokens:
@@ -51,9 +69,14 @@ func (r *run) finish(ctx context.Context, keys *keySet) (end ending, err error) 
 		if err := r.endReplaced(ctx); err != nil {
 			return end, err
 		}
-		end.cookie, err = signInBrowser(ctx, r.tx, r.user, r.Methods)
-		end.device = rememberDevice(ctx, r.scope, r.User)
+		end.cookie, err = signInBrowser(ctx, r.tx, r.user, r.Methods, r.policy.IdleMinutes)
+		device = cmp.Or(device, rand.Text())
+		end.device = sealDevice(r.scope, r.User, device)
 	}
+	if err != nil {
+		return end, err
+	}
+	err = r.teach(ctx, &end, device)
 	return end, err
 }
 

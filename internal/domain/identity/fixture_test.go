@@ -85,3 +85,10 @@ func (w *workspace) browser(t *testing.T) string {
 	done := w.stranger.Do("POST /auth/flows/"+flow.Text("id"), credentials(email, password), "Origin", w.URL(), "Cookie", pair(cookieOf(t, flow.Header)))
 	return pair(cookieOf(t, done.Expect(200).Header))
 }
+
+// freshAdmin returns the token of another admin, who has just signed in.
+func (w *workspace) freshAdmin() string {
+	boss := "boss-" + app.NewID().String() + "@example.com"
+	w.admin.Do("POST /users", object{"email": boss, "password": password, "role": "admin"}).Expect(201)
+	return w.try(boss, password).Expect(200).Text("tokens.access_token")
+}

@@ -78,12 +78,26 @@ type flow struct {
 	// Enrolled is set once it has added a second factor.
 	Enrolled bool `json:"enrolled,omitempty"`
 
+	// Ruling is the risk engine's, once a first factor is proved.
+	Ruling *Ruling `json:"ruling,omitempty"`
+	Rhythm *Rhythm `json:"rhythm,omitempty"`
+
+	// Approval is what an approve flow asks, and Proof what it has gathered. Insufficient
+	// means that the user's factors cannot finish it.
+	Approval     *Approval `json:"approval,omitempty"`
+	Proof        Proof     `json:"proof,omitzero"`
+	Insufficient bool      `json:"insufficient,omitempty"`
+	Stranger     *stranger `json:"stranger,omitempty"`
+	Claim        *claim    `json:"claim,omitempty"`
+
 	// What steps keep between their prompt and their answer.
 	Codes          map[string]*sentCode  `json:"codes,omitempty"`
 	TOTPKey        []byte                `json:"totp_key,omitempty"`
 	Challenge      *webauthn.SessionData `json:"challenge,omitempty"`
 	PasskeyOptions map[string]any        `json:"passkey_options,omitempty"`
 	Departure      *departure            `json:"departure,omitempty"`
+	Diia           diiaState             `json:"diia,omitzero"`
+	BankID         bankIDState           `json:"bankid,omitzero"`
 }
 
 func flowPurpose(id string) string { return "flow " + string(secret.Hash(id)) }
@@ -151,9 +165,12 @@ func saveFlow(ctx context.Context, tx *txn.Tx, id string, f *flow) error {
 	if err != nil {
 		return err
 	}
-	now := tx.Now()
+	now, end := tx.Now(), f.Began.Add(flowLifetime)
+	if f.Approval != nil {
+		end = f.Approval.Expires
+	}
 	return db.New(tx.AtCommit()).SaveFlow(ctx, db.SaveFlowParams{
 		IDHash: secret.Hash(id), State: tx.Record.Keys.Seal(flowPurpose(id), state),
-		ExpiresAt: now.Add(min(flowIdle, f.Began.Add(flowLifetime).Sub(now))),
+		ExpiresAt: now.Add(min(flowIdle, end.Sub(now))),
 	})
 }

@@ -17,9 +17,9 @@ func (stepUpKind) begin(ctx context.Context, r *run, _ FlowStart) error {
 }
 
 // plan asks for as much as the user can prove.
-func (stepUpKind) plan(_ context.Context, r *run) (need, error) {
+func (stepUpKind) plan(ctx context.Context, r *run) (need, error) {
 	if len(r.Methods) > 0 {
-		return r.planSecond(r.hasSecondFactor()), nil
+		return r.planProof(ctx, r.hasSecondFactor() || r.canUseDiia())
 	}
 	p, user, linked := r.policy, r.user, r.factors.has(factorFederated)
 	if linked && r.enforcer(user.Email) != nil {
@@ -29,6 +29,7 @@ func (stepUpKind) plan(_ context.Context, r *run) (need, error) {
 		add(stepPassword, p.Password && user.PasswordHash != "").
 		add(stepPasskey, r.passkeys && r.factors.has(factorPasskey)).
 		add(stepFederated, linked).
+		add(stepDiia, r.canUseDiia()).
 		add(stepSMSCode, p.SMSCode && user.Phone != "")
 	return needs(first, own.add(stepEmailCode, user.Email != "" && (p.EmailCode || len(own) == 0))...), nil
 }
@@ -64,6 +65,7 @@ func (s *Service) enrollable(ctx context.Context, tx *txn.Tx, user db.OseliaUser
 	enforced := rules.enforcer(user.Email) != nil
 	return ways{factorTOTP, factorRecoveryCodes}.
 		add(factorPasskey, rules.passkeys).add(factorSMS, texts).add(factorFederated, len(rules.providers) > 0).
+		add(stepDiia, rules.national.Diia).add(stepBankID, rules.national.BankID).
 		add("password", rules.policy.Password && !enforced).add("email", !enforced).add("phone", texts), err
 }
 

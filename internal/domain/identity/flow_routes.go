@@ -33,8 +33,8 @@ type flowAdvance struct {
 
 // signedIn returns the scope of the request's own user. Flow routes are public,
 // so only the flows that need a credential read one.
-func (s *Service) signedIn(ctx context.Context, scope *txn.Scope) (*txn.Scope, error) {
-	caller, err := s.Authenticate(ctx, scope.Record, web.From(ctx))
+func (s *Service) signedIn(ctx context.Context, scope *txn.Scope, kind string) (*txn.Scope, error) {
+	caller, err := s.authenticate(ctx, scope.Record, web.From(ctx), kind == kindStepUp)
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func (s *Service) startFlow(ctx context.Context, public app.Scope, in *struct{ B
 	var err error
 	switch exchange := web.From(ctx); {
 	case start.Kind == kindStepUp || start.Kind == kindEnroll:
-		if scope, err = s.signedIn(ctx, scope); err == nil {
+		if scope, err = s.signedIn(ctx, scope, start.Kind); err == nil {
 			begun.SignIn = scope.Caller.SignIn
 		}
 	case start.ClientID != "":
@@ -65,7 +65,7 @@ func (s *Service) startFlow(ctx context.Context, public app.Scope, in *struct{ B
 		return Flow{}, err
 	}
 	load := func(context.Context, *txn.Tx, string) (*flow, error) { return new(begun), nil }
-	return s.turn(ctx, scope, secret.NewToken(), load, func(ctx context.Context, r *run) error {
+	reply, err := s.turn(ctx, scope, secret.NewToken(), load, func(ctx context.Context, r *run) error {
 		if err := r.checkHandoff(ctx); err != nil {
 			return err
 		}
@@ -74,6 +74,10 @@ func (s *Service) startFlow(ctx context.Context, public app.Scope, in *struct{ B
 		}
 		return r.advance(ctx, StepInput{})
 	})
+	if err != nil {
+		return Flow{}, err
+	}
+	return s.prepare(ctx, public, reply)
 }
 
 func (r *run) checkHandoff(ctx context.Context) error {
@@ -102,7 +106,7 @@ func (s *Service) visit(ctx context.Context, public app.Scope, id string) (*visi
 	if err != nil || v.SignIn == uuid.Nil {
 		return v, err
 	}
-	if v.scope, err = s.signedIn(ctx, v.scope); err == nil && v.scope.Caller.SignIn != v.SignIn {
+	if v.scope, err = s.signedIn(ctx, v.scope, v.Kind); err == nil && v.scope.Caller.SignIn != v.SignIn {
 		err = errOtherSignIn
 	}
 	return v, err
@@ -122,7 +126,7 @@ func (s *Service) advanceFlow(ctx context.Context, scope app.Scope, in *flowAdva
 		return Flow{}, err
 	}
 	if in.Body.Action == "cancel" {
-		return Flow{Status: "cancelled"}, scope.Write(ctx, func(tx app.Tx) error { return db.New(tx).DeleteFlow(ctx, secret.Hash(in.ID)) })
+		return Flow{Status: "cancelled"}, v.scope.Update(ctx, func(tx *txn.Tx) error { return v.cancel(ctx, tx, in.ID) })
 	}
 	act, err := v.action(ctx, in.Body)
 	if err != nil {
@@ -134,7 +138,23 @@ func (s *Service) advanceFlow(ctx context.Context, scope app.Scope, in *flowAdva
 		}
 		return act(ctx, r)
 	})
-	return reply, underInput(err)
+	if err != nil {
+		return Flow{}, underInput(err)
+	}
+	return s.prepare(ctx, scope, reply)
+}
+
+// cancel ends a flow. For an approval that is the person's no.
+func (v *visit) cancel(ctx context.Context, tx *txn.Tx, id string) error {
+	if err := db.New(tx).DeleteFlow(ctx, secret.Hash(id)); err != nil || v.Approval == nil {
+		return err
+	}
+	user, err := db.New(tx).LockUser(ctx, v.User)
+	if err != nil {
+		return err
+	}
+	actAs(tx, user)
+	return v.Approvers[v.Approval.Topic].Declined(ctx, tx, v.Approval.ID)
 }
 
 // action does the slow part of what the client asked, and returns the rest.
@@ -152,7 +172,7 @@ func (v *visit) action(ctx context.Context, asked FlowAction) (settle, error) {
 			return code.resend, nil
 		}
 		// These give out a challenge or a URL, and can give a new one.
-		if input.Method = v.Step; v.Step == stepPasskey || v.Step == stepFederated {
+		if input.Method = v.Step; slices.Contains([]string{stepPasskey, stepFederated, stepDiia, stepBankID}, v.Step) {
 			return func(ctx context.Context, r *run) error { return r.advance(ctx, input) }, nil
 		}
 		return nil, app.Invalid("action", "action_unavailable", fmt.Sprintf("The %s step has nothing to resend.", v.Step))
@@ -161,8 +181,15 @@ func (v *visit) action(ctx context.Context, asked FlowAction) (settle, error) {
 		current = steps[stepPasskey]
 	}
 	answer, err := current.check(ctx, v, input)
-	return func(ctx context.Context, r *run) error {
-		if err := answer(ctx, r); err != nil {
+	return func(ctx context.Context, r *run) (err error) {
+		if r.Claim != nil {
+			err = r.judgeClaim(ctx, current, answer)
+		} else {
+			err = answer(ctx, r)
+		}
+		if errors.Is(err, errWaiting) {
+			return nil
+		} else if err != nil {
 			return err
 		}
 		return r.advance(ctx, StepInput{ReturnTo: input.ReturnTo})

@@ -15,6 +15,7 @@ const (
 	kindRecovery = "recovery"
 	kindStepUp   = "step_up"
 	kindEnroll   = "enroll"
+	kindApprove  = "approve"
 )
 
 const (
@@ -26,6 +27,8 @@ const (
 	stepRecoveryCode = "recovery_code"
 	stepPasskey      = "passkey"
 	stepFederated    = "federated"
+	stepDiia         = "diia"
+	stepBankID       = "bankid"
 	stepAccount      = "account"
 	stepTerms        = "terms"
 	stepNewPassword  = "new_password"
@@ -52,7 +55,7 @@ func (signInKind) begin(context.Context, *run, FlowStart) error { return nil }
 func (signInKind) plan(ctx context.Context, r *run) (need, error) {
 	switch {
 	case r.User != uuid.Nil:
-		return r.planRest(need{})
+		return r.planRest(ctx, need{})
 	case r.Link != nil:
 		return r.planLink(ctx)
 	}
@@ -73,19 +76,24 @@ func (r *run) firstWays() ways {
 		add(stepSMSCode, p.SMSCode && !isPhone(r.Identifier)).
 		add(stepPasskey, r.passkeys).
 		add(stepFederated, len(r.providers) > 0).
+		add(stepDiia, r.national.Diia && r.Stranger == nil).
+		add(stepBankID, r.national.BankID && r.Stranger == nil).
 		add(stepIdentify, !p.Password && r.Identifier != "")
 }
 
 // planRest is what follows a first factor on every way to a new sign-in. Own is
 // what the flow's kind wants once the person is fully known.
-func (r *run) planRest(own need) (need, error) {
+func (r *run) planRest(ctx context.Context, own need) (need, error) {
 	switch {
 	case r.user.Status != statusActive:
 		return need{}, errUserBlocked
 	case r.enforcer(r.user.Email) != nil && !r.throughEnforcer():
 		return need{}, errSSORequired
 	}
-	if next := r.planSecond(r.factors.twoStep()); !next.met() {
+	if next, err := r.planProof(ctx, r.factors.twoStep() || (r.Stranger != nil && r.hasSecondFactor())); err != nil || !next.met() {
+		return next, err
+	}
+	if next := r.planRequired(); !next.met() {
 		return next, nil
 	}
 	if terms := r.policy.terms(); own.met() && terms != "" && r.user.TermsVersion != terms {
@@ -107,6 +115,7 @@ func (r *run) planSecond(wanted bool) need {
 		add(stepSMSCode, !bySMS && r.factors.has(factorSMS)).
 		add(stepPassword, bySMS && r.policy.Password && r.user.PasswordHash != "" && r.Kind != kindRecovery).
 		add(stepEmailCode, bySMS && r.user.EmailVerified).
+		add(stepDiia, r.canUseDiia()).
 		add(stepRecoveryCode, r.hasSecondFactor() && r.factors.has(factorRecoveryCodes))
 	if len(own) == 0 && !r.hasSecondFactor() {
 		return needs(enroll, ways{stepTOTP}.add(stepPasskey, r.passkeys)...)
@@ -122,8 +131,8 @@ func (recoveryKind) begin(context.Context, *run, FlowStart) error { return nil }
 
 func (recoveryKind) plan(ctx context.Context, r *run) (need, error) {
 	switch {
-	case r.User != uuid.Nil && r.policy.Password && !r.Changed && r.Link == nil && !slices.Contains(r.Methods, methodFederated):
-		return r.planRest(needs(details, stepNewPassword))
+	case r.User != uuid.Nil && r.policy.Password && !r.Changed && r.Link == nil && r.Stranger == nil && !slices.Contains(r.Methods, methodFederated):
+		return r.planRest(ctx, needs(details, stepNewPassword))
 	// With no password to reset, mail must not become a way in that the policy has closed.
 	case r.User != uuid.Nil, r.Link != nil, r.enforcer(r.Identifier) != nil, !r.policy.Password:
 		return signInKind{}.plan(ctx, r)

@@ -44,7 +44,8 @@ func (signUpKind) plan(ctx context.Context, r *run) (need, error) {
 	case r.Mailbox != "", r.Invitation != nil && r.policy.Password:
 		return needs(details, stepAccount), nil
 	case r.Identifier == "":
-		return needs(first, ways{stepIdentify}.add(stepFederated, len(r.providers) > 0)...), nil
+		return needs(first, ways{stepIdentify}.add(stepFederated, len(r.providers) > 0).
+			add(stepDiia, r.national.Diia && r.Stranger == nil).add(stepBankID, r.national.BankID && r.Stranger == nil)...), nil
 	}
 	return needs(confirm, ways{stepEmailCode}.add(stepIdentify, r.anonymous())...), nil
 }
@@ -83,11 +84,16 @@ func (accountStep) prompt(v *visit, step *Step) {
 	}
 	if v.Link != nil {
 		step.Name = v.Link.Name
+	} else if v.Stranger != nil {
+		step.Name = v.Stranger.Name
 	}
 }
 
 func (accountStep) check(ctx context.Context, v *visit, input StepInput) (settle, error) {
 	draft := NewUser{Email: v.Identifier, Name: input.Name}
+	if v.Stranger != nil {
+		draft.Name = v.Stranger.Name
+	}
 	if v.policy.Username != "off" {
 		draft.Username = input.Username
 	}
@@ -128,6 +134,12 @@ func (r *run) createAccount(ctx context.Context, draft NewUser, hash, terms stri
 	}
 	actAs(r.tx, r.user)
 	auditCreation(r.tx, toUser(r.user))
+	if who := r.Stranger; who != nil {
+		r.Methods = withMethod(r.Methods, who.Method)
+		if err := r.addNationalID(ctx, who.Person); err != nil {
+			return err
+		}
+	}
 	return r.acceptTerms(ctx, terms)
 }
 

@@ -7,6 +7,7 @@ import (
 	"embed"
 	"net/http"
 	"net/url"
+	"time"
 
 	"github.com/google/uuid"
 	"golang.org/x/sync/singleflight"
@@ -17,8 +18,10 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
+	"github.com/oselia-platform/oselia/internal/domain/trust"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
+	"github.com/oselia-platform/oselia/internal/infra/memo"
 	"github.com/oselia-platform/oselia/internal/infra/password"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
@@ -36,6 +39,7 @@ type Options struct {
 	BaseURL  *url.URL
 	Messages *message.Service
 	Team     *team.Service
+	Trust    *trust.Service
 	// Outbound is the client for addresses that tenants type.
 	Outbound *http.Client
 	// Permissions lists those of the platform and of the given apps, by their full names.
@@ -48,23 +52,30 @@ type Service struct {
 	// Clients is set by the OpenID Connect provider, before any request.
 	Clients Clients
 	// Issuer is set along with it.
-	Issuer   Issuer
-	firstRSA singleflight.Group
+	Issuer Issuer
+	// Risk is set by the risk engine.
+	Risk Risk
+	// Approvers are set by the modules that ask for approvals, each under its topic.
+	Approvers map[string]Approver
+	firstRSA  singleflight.Group
 
 	policies    *settings.Section[Policy]
 	rulebook    *invalidation.Cache[uuid.UUID, rules]
 	outside     *http.Client
 	keys        *invalidation.Cache[uuid.UUID, *keySet]
 	credentials *invalidation.Cache[credentialKey, *credential]
+	cleared     *memo.Cache[whereabouts, time.Time]
 }
 
 // New makes the service.
 func New(options Options) *Service {
-	s := &Service{Options: options, policies: settings.NewSection(options.Runner.Registry, "sign_in", defaultPolicy)}
+	s := &Service{Options: options, Approvers: map[string]Approver{}, policies: settings.NewSection(options.Runner.Registry, "sign_in", defaultPolicy)}
 	bus := options.Runner.Registry.Bus
 	s.keys = invalidation.NewCache[uuid.UUID](bus, 10_000, func(k *keySet) (uuid.UUID, uuid.UUID) { return k.tenant, k.tenant })
 	s.credentials = invalidation.NewCache[credentialKey](bus, 100_000, func(c *credential) (uuid.UUID, uuid.UUID) { return c.tenant, c.caller.ID })
 	s.rulebook = invalidation.NewCache[uuid.UUID](bus, 10_000, func(r rules) (uuid.UUID, uuid.UUID) { return r.tenant, r.tenant })
+	options.Messages.GatewayLost = s.KeepsAWayIn
+	s.cleared = memo.New[whereabouts, time.Time](100_000)
 	s.outside = new(*options.Outbound)
 	s.outside.Transport = bounded{options.Outbound.Transport}
 	return s

@@ -15,7 +15,6 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/message"
 	"github.com/oselia-platform/oselia/internal/domain/team"
-	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
 )
@@ -132,7 +131,7 @@ func (s *Service) sendInvitation(ctx context.Context, tx *txn.Tx, draft db.Oseli
 		return Invitation{}, err
 	}
 	// Browsers send a fragment to no server, so the token stays out of every log.
-	join := tenant.URL(s.BaseURL, tx.Tenant().Slug) + "/join#"
+	join := txn.Of(tx).Record.URL + "/join#"
 	_, err = s.Messages.Send(ctx, tx, message.Message{
 		Channel: message.Mail, Purpose: "invitation", User: row.ID, To: row.Email, Language: row.Language, Expires: row.ExpiresAt,
 		Text: invitationText(row.Language, sender.Name, tx.Record.Name, join+mailed, row.ExpiresAt),

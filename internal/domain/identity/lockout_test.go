@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -38,6 +39,7 @@ func TestARefusalByPolicyIsNoFailedAttempt(t *testing.T) {
 func TestALockHoldsOnEveryNodeAndForEveryIdentifier(t *testing.T) {
 	w := setUp(t)
 	w.setPolicy(object{"account_failures": 3})
+	w.bed.Freshen(w.Slug, w.admin.ID)
 	w.admin.Do("PATCH /users/"+w.user, object{"username": "alias"}).Expect(200)
 	w.guessWrong(email, 3)
 	// To refuse the alias openly would show that it is the same account.
@@ -133,5 +135,18 @@ func TestWhenAStrangerShutsEveryDoorTheOwnerIsMailedAWayBack(t *testing.T) {
 	w.Server().Advance(2 * time.Hour)
 	if late := w.bed.Send("GET "+link, ""); late.Header().Get("Set-Cookie") != "" {
 		t.Error("the link has not expired")
+	}
+}
+
+func TestALockThatWasSpreadOverIdentifiersIsMailedToo(t *testing.T) {
+	w := setUp(t)
+	w.setPolicy(object{"account_failures": 4})
+	w.bed.Freshen(w.Slug, w.admin.ID)
+	w.admin.Do("PATCH /users/"+w.user, object{"username": "alias"}).Expect(200)
+	w.inbox("notice", "")
+	w.guessWrong("alias", 2)
+	w.guessWrong(email, 2)
+	if sent := w.inbox("notice", email); len(sent) != 1 || !strings.Contains(sent[0].Text.Link, "way-back") {
+		t.Errorf("sent %+v", sent)
 	}
 }

@@ -20,7 +20,7 @@ func (s *Service) AuthModule() app.App {
 		Name:        authModule,
 		Title:       "Sign-in",
 		Permissions: []app.Permission{SignedIn, configure},
-		Workers:     []app.Worker{indexJob.WorkLong(s.indexEmail), workspacesJob.WorkLong(s.mailWorkspaces)},
+		Workers:     []app.Worker{indexJob.WorkLong(s.indexEmail), reindexJob.WorkLong(s.reindex), workspacesJob.WorkLong(s.mailWorkspaces), enforceJob.Work(s.enforce)},
 		Routes: []app.Route{
 			app.Get("/auth/offer", app.Public, s.getOffer).Named("offer", "Get what the sign-in page should offer"),
 			app.Long(http.MethodPost, "/auth/flows", app.Public, s.startFlow).Named("start", "Start a sign-in, sign-up, recovery, step-up or enrolment"),
@@ -29,6 +29,7 @@ func (s *Service) AuthModule() app.App {
 			app.Post("/auth/sign-out", SignedIn, signOut).Named("sign_out", "End this sign-in"),
 			app.Long(http.MethodPost, "/auth/password-strength", app.Public, s.rateStrength).Named("password_strength", "Rate a password").Answers(http.StatusOK),
 			app.Post("/auth/workspaces", app.Public, s.findWorkspaces).Named("find_workspaces", "Mail someone the list of their workspaces; base host only"),
+			app.Long(http.MethodPost, "/auth/first-operator", app.Public, s.createFirstOperator).Named("first_operator", "Create a new installation's first operator, with the link that the server printed"),
 
 			app.Get("/auth/policy", configure, s.getPolicy).Named("policy", "Get the sign-in policy"),
 			app.Patch("/auth/policy", configure, s.patchPolicy).Named("update_policy", "Change the sign-in policy"),
@@ -55,6 +56,7 @@ func (s *Service) AccountModule() app.App {
 			app.Get("/me/factors", SignedIn, s.listMyFactors).Named("factors", "List your factors").SortedBy("created_at"),
 			app.Patch("/me/factors/{id}", SignedIn, renameFactor).Named("rename_factor", "Rename a factor"),
 			app.Delete("/me/factors/{id}", SignedIn, s.deleteFactor).Named("delete_factor", "Remove a factor; needs a fresh, strong sign-in"),
+			app.Delete("/me/phone", SignedIn, s.deletePhone).Named("delete_phone", "Remove your phone number; needs a fresh, strong sign-in"),
 			app.Get("/me/sign-ins", SignedIn, listSignIns).Named("sign_ins", "List where you are signed in").SortedBy("-created_at"),
 			app.Delete("/me/sign-ins/{id}", SignedIn, endSignIn).Named("end_sign_in", "End one of your sign-ins"),
 			app.Delete("/me/sign-ins", SignedIn, endOtherSignIns).Named("end_other_sign_ins", "End all your other sign-ins"),

@@ -8,7 +8,6 @@ import (
 
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/message"
-	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 )
 
@@ -35,6 +34,7 @@ var (
 		factorSMS:           {"codes by SMS", "коди через SMS"},
 		factorPasskey:       {"a passkey", "ключ доступу"},
 		factorRecoveryCodes: {"recovery codes", "резервні коди"},
+		factorNationalID:    {"sign-in with Diia or BankID", "вхід через Дію або BankID"},
 		factorFederated:     {"an outside sign-in", "вхід через зовнішній сервіс"},
 	}
 )
@@ -56,7 +56,7 @@ func (s *Service) notify(ctx context.Context, tx *txn.Tx, user db.OseliaUser, la
 		Subject: what + " · " + workspace,
 		Lines:   []string{what + " (" + tx.Now().Format(time.DateOnly+" 15:04") + " UTC).", warning},
 		Button:  phrase{"Review your account", "Переглянути обліковий запис"}.in(language),
-		Link:    tenant.URL(s.BaseURL, tx.Record.Slug) + "/account",
+		Link:    tx.Record.URL + "/account",
 	}}
 	if user.Email == "" {
 		if texts, err := s.Messages.HasSMS(ctx, tx); !texts || user.Phone == "" || err != nil {
@@ -83,4 +83,13 @@ func codeText(language string, channel message.Channel, workspace, code string, 
 			phrase{"Tell it to nobody. If you did not ask for it, ignore this message.", "Нікому його не кажіть. Якщо ви його не запитували, просто проігноруйте цей лист."}.in(language),
 		},
 	}
+}
+
+// approvalText says what a code approves, so that one which was asked for by a trick can be told.
+func approvalText(language string, channel message.Channel, workspace, code, line string) message.Text {
+	what := phrase{"%.30s: this code approves %s. Tell it to nobody.", "%.30s: цей код підтверджує %s. Нікому його не кажіть."}.in(language, workspace, line)
+	if channel == message.SMS {
+		return message.Text{Code: code, Lines: []string{code + " · " + what}}
+	}
+	return message.Text{Subject: phrase{"Your code for %s", "Ваш код для %s"}.in(language, workspace), Code: code, Lines: []string{what}}
 }

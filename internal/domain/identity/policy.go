@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 )
 
@@ -45,6 +47,9 @@ type Policy struct {
 	AccountFailures int32 `json:"account_failures"`
 	AddressFailures int32 `json:"address_failures"`
 	LockoutMinutes  int   `json:"lockout_minutes"`
+
+	Strict      bool  `json:"strict"`
+	IdleMinutes int32 `json:"idle_minutes"`
 }
 
 func defaultPolicy() Policy {
@@ -68,7 +73,7 @@ type PolicyChange struct {
 	Passkey          *bool   `json:"passkey,omitempty"`
 	EmailCode        *bool   `json:"email_code,omitempty" doc:"Whether a code sent by mail is enough to sign in."`
 	SMSCode          *bool   `json:"sms_code,omitempty" doc:"Whether a code sent by SMS is enough to sign in, or to recover an account."`
-	SecondFactor     *string `json:"second_factor,omitempty" enum:"optional,required" doc:"If required, those who have none enrol one as they sign in."`
+	SecondFactor     *string `json:"second_factor,omitempty" enum:"optional,required" doc:"If required, those who have none enrol one as they sign in, and sign-ins without one end."`
 	Tokens           *bool   `json:"tokens,omitempty" example:"true" doc:"Whether a flow may end with tokens."`
 	PasswordStrength *int    `json:"password_strength,omitempty" minimum:"0" maximum:"4" doc:"The least strength of a new password: 0 is any, and 4 very hard to guess."`
 
@@ -81,6 +86,10 @@ type PolicyChange struct {
 	AccountFailures *int32 `json:"account_failures,omitempty" minimum:"3" maximum:"100" doc:"Wrong tries that lock one way into an account."`
 	AddressFailures *int32 `json:"address_failures,omitempty" minimum:"10" maximum:"100000" doc:"Wrong tries that lock a client address out."`
 	LockoutMinutes  *int   `json:"lockout_minutes,omitempty" minimum:"1" maximum:"1440"`
+
+	Preset      string `json:"preset,omitempty" enum:"psd2,nbu58" doc:"Sets strict, account_failures and idle_minutes, before the other fields."`
+	Strict      *bool  `json:"strict,omitempty" doc:"One count of failures for all factors, and no hint of which was wrong. It requires a second factor, and switches off tokens and sign-in by a code alone."`
+	IdleMinutes *int32 `json:"idle_minutes,omitempty" minimum:"0" maximum:"10080" doc:"Ends a browser's sign-in that is unused for this long. 0 is the usual week."`
 }
 
 func (s *Service) getPolicy(ctx context.Context, tx app.Tx, _ *app.None) (*Policy, error) {
@@ -94,21 +103,25 @@ func (s *Service) patchPolicy(ctx context.Context, tx app.Tx, in *struct{ Body P
 // ChangePolicy changes a tenant's policy. Flows under way follow it from their next step.
 func (s *Service) ChangePolicy(ctx context.Context, tx *txn.Tx, change PolicyChange) (Policy, error) {
 	before, after, err := s.policies.Update(ctx, tx, func(p *Policy) error {
+		p.applyPreset(change.Preset)
 		given, err := json.Marshal(change)
 		if err == nil {
 			err = json.Unmarshal(given, p)
 		}
-		if err != nil {
+		if err = cmp.Or(err, p.tighten(change)); err != nil {
 			return err
 		}
-		if err := p.check(tx.Record.IsPlatform()); err != nil || p.Password || p.EmailCode {
+		if err := p.check(tx.Record.IsPlatform()); err != nil {
 			return err
 		}
-		if texts, err := s.Messages.HasSMS(ctx, tx); texts || err != nil {
-			return err
-		}
-		return app.Invalid("sms_code", "no_way_in", "Add an SMS gateway first, or nobody can sign in.")
+		return s.checkSMSOnly(ctx, tx, p)
 	})
+	if err == nil && after.SecondFactor == "required" && before.SecondFactor != after.SecondFactor {
+		enforceSoon(tx)
+	}
+	if err == nil && before.IdleMinutes != after.IdleMinutes {
+		err = db.New(tx).LimitIdle(ctx, db.LimitIdleParams{Minutes: after.IdleMinutes, Now: tx.Now()})
+	}
 	if changes := app.Diff(before, after); err == nil && len(changes) > 0 {
 		tx.Audit("policy.updated", tx.Record.ID, tx.Record.Name, changes)
 	}

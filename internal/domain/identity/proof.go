@@ -18,7 +18,10 @@ const (
 	// methodPasskey always comes with methodMany, since the device verifies its user.
 	methodPasskey   = "pop"
 	methodFederated = "fed"
-	methodMany      = "mfa"
+	// So does methodDiia: the app holds the key, and checks a face and a PIN.
+	methodDiia   = "diia"
+	methodBankID = "bankid"
+	methodMany   = "mfa"
 )
 
 // freshFor is how long a proof of identity allows sensitive changes.
@@ -34,7 +37,7 @@ func withMethod(methods []string, method string) []string {
 		methods = append(slices.Clone(methods), method)
 	}
 	held := slices.ContainsFunc(methods, func(m string) bool { return m == methodTOTP || m == methodSMS || m == methodRecovery })
-	if !Strong(methods) && (method == methodPasskey || (held && len(methods) > 1)) {
+	if !Strong(methods) && (method == methodPasskey || method == methodDiia || (held && len(methods) > 1)) {
 		methods = append(methods, methodMany)
 	}
 	return methods

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/netip"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -17,7 +16,9 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
+	"github.com/oselia-platform/oselia/internal/domain/trust"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/infra/outbound"
 )
 
 const maxProviders = 20
@@ -29,6 +30,10 @@ type rules struct {
 	providers []db.OseliaProvider
 	// passkeys need the policy's leave, and a host that is not an IP address.
 	passkeys bool
+	// rhythm is whether to ask for typing rhythm.
+	rhythm bool
+	// national is whether Diia and BankID are on.
+	national trust.Offer
 }
 
 func (s *Service) rulesOf(ctx context.Context, tx *txn.Tx) (rules, error) {
@@ -39,6 +44,12 @@ func (s *Service) rulesOf(ctx context.Context, tx *txn.Tx) (rules, error) {
 		}
 		_, notAddress := netip.ParseAddr(s.BaseURL.Hostname())
 		loaded.passkeys = loaded.policy.Passkey && notAddress != nil
+		if loaded.rhythm, err = s.Risk.WantsRhythm(ctx, tx); err != nil {
+			return loaded, err
+		}
+		if loaded.national, err = s.Trust.Offer(ctx, tx); err != nil {
+			return loaded, err
+		}
 		loaded.providers, err = db.New(tx).Providers(ctx)
 		return loaded, err
 	})
@@ -108,7 +119,7 @@ type newProvider struct {
 // is no provider may have answered with anything.
 func (s *Service) discover(ctx context.Context, issuer string) (*oidc.ProviderConfig, error) {
 	issuer = strings.TrimSuffix(issuer, "/.well-known/openid-configuration")
-	if u, err := url.Parse(issuer); err != nil || !safeURL(u) {
+	if !outbound.SafeURL(issuer) {
 		return nil, app.Invalid("issuer", "invalid_url", "Write it like https://accounts.google.com.")
 	}
 	ctx = oidc.ClientContext(ctx, s.outside)
@@ -128,7 +139,7 @@ func (s *Service) discover(ctx context.Context, issuer string) (*oidc.ProviderCo
 		err = found.Claims(endpoints)
 	}
 	for _, endpoint := range []string{endpoints.AuthURL, endpoints.TokenURL, endpoints.JWKSURL} {
-		if u, parseErr := url.Parse(endpoint); err == nil && (parseErr != nil || !safeURL(u)) {
+		if err == nil && !outbound.SafeURL(endpoint) {
 			err = fmt.Errorf("its endpoint %.100q is not an HTTPS URL", endpoint)
 		}
 	}
@@ -136,14 +147,6 @@ func (s *Service) discover(ctx context.Context, issuer string) (*oidc.ProviderCo
 		return nil, app.Invalid("issuer", "discovery_failed", fmt.Sprintf("This is not an OpenID Connect provider that can be reached: %.200s.", strings.ToValidUTF8(err.Error(), "?")))
 	}
 	return endpoints, nil
-}
-
-// safeURL allows plain HTTP on this machine only.
-func safeURL(u *url.URL) bool {
-	host := u.Hostname()
-	addr, _ := netip.ParseAddr(host)
-	local := addr.IsLoopback() || host == "localhost" || strings.HasSuffix(host, ".localhost")
-	return host != "" && (u.Scheme == "https" || (u.Scheme == "http" && local))
 }
 
 func (s *Service) createProvider(ctx context.Context, scope app.Scope, in *struct{ Body newProvider }) (created Provider, err error) {
@@ -201,6 +204,9 @@ func (s *Service) saveProvider(ctx context.Context, tx *txn.Tx, row db.OseliaPro
 		if other := (rules{providers: others}).enforcer("@" + domain); other != nil {
 			return saved, app.Invalid("enforced_domains", "domain_enforced", fmt.Sprintf("%s is enforced by %s already.", domain, other.Name))
 		}
+	}
+	if len(row.EnforcedDomains) > 0 {
+		enforceSoon(tx)
 	}
 	tx.Invalidate(tx.Record.ID)
 	return s.toProvider(tx.Record, row), db.New(tx).SaveProvider(ctx, db.SaveProviderParams{

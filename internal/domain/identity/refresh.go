@@ -64,9 +64,10 @@ func lockRefreshToken(ctx context.Context, tx *txn.Tx, client, token string) (g 
 	return g, row.UsedAt, asInvalidGrant(err)
 }
 
-// Refresh spends a client's refresh token, and returns the next one. Its error may
-// be that of txn.CommitThen, so return it to Update as it is.
-func Refresh(ctx context.Context, tx *txn.Tx, client, token string, lifetimes Lifetimes) (g Grant, next string, err error) {
+// Refresh spends a client's refresh token, and returns the next one. Direct is whether the
+// request is from the user's own device. Its error may be that of txn.CommitThen, so return
+// it to Update as it is.
+func (s *Service) Refresh(ctx context.Context, tx *txn.Tx, client, token string, lifetimes Lifetimes, direct bool) (g Grant, next string, err error) {
 	g, usedAt, err := lockRefreshToken(ctx, tx, client, token)
 	now := tx.Now()
 	switch {
@@ -76,6 +77,10 @@ func Refresh(ctx context.Context, tx *txn.Tx, client, token string, lifetimes Li
 		return g, "", EndStolen(ctx, tx, g)
 	case !lifetimes.Until(g.SignIn.CreatedAt, now, lifetimes.Refresh).After(now):
 		return g, "", ErrInvalidGrant
+	}
+	// Before any write is queued, since this may end the sign-in.
+	if err := s.reassess(ctx, tx, g, direct); err != nil {
+		return g, "", err
 	}
 	key, err := tx.Record.Keys.Open(refreshKeyPurpose(g.SignIn.ID), g.SignIn.RefreshKey)
 	if err != nil {

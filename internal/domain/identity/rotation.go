@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -99,7 +100,11 @@ func WithdrawKey(ctx context.Context, tx *txn.Tx, id uuid.UUID) error {
 	i := slices.IndexFunc(rows, func(row db.OseliaSigningKey) bool { return row.ID == id })
 	switch {
 	case i < 0:
-		return app.ErrNotFound
+		if removed, err := db.New(tx).DeleteInheritedKey(ctx, id); removed == 0 {
+			return cmp.Or[error](err, app.ErrNotFound)
+		}
+		tx.Audit("signing_key.withdrawn", id, "", nil)
+		return nil
 	case i == signing(rows, jose.SignatureAlgorithm(rows[i].Algorithm), tx.Now()):
 		return errKeyInUse
 	}

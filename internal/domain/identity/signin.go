@@ -3,8 +3,6 @@ package identity
 import (
 	"context"
 	"errors"
-	"fmt"
-	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -31,18 +29,21 @@ var errUserBlocked = app.Forbidden("user_blocked", "This account is blocked. Ask
 // client that sent this request.
 func Begin(ctx context.Context, tx *txn.Tx, user uuid.UUID, methods []string) db.CreateSignInParams {
 	now := tx.Now()
-	agent := strings.ToValidUTF8(web.From(ctx).Request.UserAgent(), "?")
+	client := clientOf(ctx, tx)
 	return db.CreateSignInParams{
 		ID: app.NewID(), UserID: user, Methods: methods, ProvedAt: &now, CreatedAt: now, ExpiresAt: now.Add(idleLimit),
-		UserAgent: fmt.Sprintf("%.400s", agent), RemoteAddr: tx.Caller.Addr,
+		UserAgent: client.Agent, RemoteAddr: client.Addr,
 	}
 }
 
 // signInBrowser returns the value of the sign-in's cookie.
-func signInBrowser(ctx context.Context, tx *txn.Tx, user db.OseliaUser, methods []string) (string, error) {
+func signInBrowser(ctx context.Context, tx *txn.Tx, user db.OseliaUser, methods []string, idleMinutes int32) (string, error) {
 	record, cookie := Begin(ctx, tx, user.ID, methods), secret.NewToken()
 	record.CookieHash = secret.Hash(cookie)
-	return cookie, db.New(tx.AtCommit()).CreateSignIn(ctx, record)
+	if err := db.New(tx.AtCommit()).CreateSignIn(ctx, record); err != nil || idleMinutes == 0 {
+		return cookie, err
+	}
+	return cookie, db.New(tx.AtCommit()).LimitIdleOf(ctx, db.LimitIdleOfParams{ID: record.ID, Minutes: idleMinutes})
 }
 
 // signInWithTokens begins a sign-in of the public client.

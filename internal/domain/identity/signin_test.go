@@ -47,7 +47,7 @@ func TestAWrongPasswordRevealsNothingAndCanBeCorrected(t *testing.T) {
 
 func TestAPasswordMatchesHoweverItsLettersAreComposed(t *testing.T) {
 	w := setUp(t)
-	w.admin.Do("PUT /users/"+w.user+"/password", object{"password": "мій пароль їжак"}).Expect(204)
+	w.as(w.freshAdmin(), "PUT /users/"+w.user+"/password", object{"password": "мій пароль їжак"}).Expect(204)
 	w.try(email, "міи\u0306 пароль і\u0308жак").Expect(200)
 }
 
@@ -99,7 +99,7 @@ func TestAFlowSignsInOnce(t *testing.T) {
 func TestTheSameEmailInTwoTenantsIsTwoUsers(t *testing.T) {
 	w := setUp(t)
 	other := newWorkspace(w.Server().Tenant(apptest.Row))
-	other.admin.Do("PUT /users/"+other.user+"/password", object{"password": "another password"}).Expect(204)
+	other.as(other.freshAdmin(), "PUT /users/"+other.user+"/password", object{"password": "another password"}).Expect(204)
 	other.try(email, password).Expect(401)
 	access, refresh := w.signIn()
 	other.me(access).ExpectProblem(401, "invalid_token")

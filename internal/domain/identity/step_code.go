@@ -109,9 +109,13 @@ func (c codeStep) send(ctx context.Context, r *run, resends int) (err error) {
 		return err
 	}
 	language := cmp.Or(user.Language, r.Language)
+	text := codeText(language, c.channel, r.tx.Record.Name, code.Code, r.policy.CodeMinutes)
+	if r.Approval != nil {
+		text = approvalText(language, c.channel, r.tx.Record.Name, code.Code, r.Approval.Line)
+	}
 	code.Message, err = r.Messages.Send(ctx, r.tx, message.Message{
 		Channel: c.channel, Purpose: "code", User: user.ID, To: code.To, Language: cmp.Or(language, "en"), Expires: code.expiry(r.policy),
-		Text: codeText(language, c.channel, r.tx.Record.Name, code.Code, r.policy.CodeMinutes),
+		Text: text,
 	})
 	if r.Codes == nil {
 		r.Codes = map[string]*sentCode{}
@@ -198,7 +202,8 @@ func (c codeStep) accept(ctx context.Context, r *run, code *sentCode) error {
 	if c.addressOf(r.user) != code.To {
 		return errCodeExpired
 	}
-	if r.Kind == kindSignUp && r.Link == nil {
+	// The email has an account already. One that this flow has just made is known before its code.
+	if r.Kind == kindSignUp && r.Link == nil && stranger {
 		if !r.policy.Password && !r.policy.EmailCode {
 			return taken("email")
 		}

@@ -17,19 +17,21 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/infra/pki"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
 )
 
 var errPasskey = &app.Error{Status: http.StatusUnauthorized, Code: "passkey_refused", Message: "This passkey is not one of this workspace, or could not be checked."}
 
-// relyingParty is the tenant's own host. A widget's site may use its passkeys too,
-// in its own flows, as a related origin.
+// relyingParty is the tenant's own host. Its domains may use its passkeys too, as related
+// origins, and so may a widget's site in its own flows.
 func (v *visit) relyingParty() (*webauthn.WebAuthn, error) {
 	origins := []string{tenant.URL(v.BaseURL, v.scope.Record.Slug)}
 	home, err := url.Parse(origins[0])
 	if err != nil {
 		return nil, err
 	}
+	origins = append(origins, v.scope.Record.Origins...)
 	if v.Handoff != nil {
 		origins = []string{v.Handoff.Origin}
 	}
@@ -50,7 +52,7 @@ func (s *Service) RelatedOrigins(w http.ResponseWriter, r *http.Request, scope *
 		return err
 	}
 	w.Header().Set("Content-Type", "application/json")
-	return json.NewEncoder(w).Encode(map[string][]string{"origins": workspace.AllowedOrigins})
+	return json.NewEncoder(w).Encode(map[string][]string{"origins": append(append([]string{}, scope.Record.Origins...), workspace.AllowedOrigins...)})
 }
 
 // keyring implements webauthn.User.
@@ -107,7 +109,11 @@ func (r *run) offerPasskey() error {
 		}
 		return r.keepChallenge(challenge, creation.Response)
 	}
-	assertion, challenge, err := party.BeginDiscoverableLogin(webauthn.WithAllowedCredentials(own))
+	options := []webauthn.LoginOption{webauthn.WithAllowedCredentials(own)}
+	if r.Approval != nil {
+		options = append(options, webauthn.WithChallenge(r.Approval.Digests[pki.SHA256]))
+	}
+	assertion, challenge, err := party.BeginDiscoverableLogin(options...)
 	if err != nil {
 		return err
 	}
@@ -190,6 +196,9 @@ func (r *run) usePasskey(ctx context.Context, party *webauthn.WebAuthn, response
 	record, err := json.Marshal(passkey)
 	if err != nil {
 		return err
+	}
+	if signed := parsed.Raw.AssertionResponse; r.Approval != nil {
+		r.Proof.Passkey = &Assertion{passkey.PublicKey, signed.ClientDataJSON, signed.AuthenticatorData, signed.Signature}
 	}
 	return r.use(ctx, factor, record, methodPasskey)
 }

@@ -17,6 +17,8 @@ var errInvalidCredentials = &app.Error{Status: http.StatusUnauthorized, Code: "i
 
 type passwordStep struct{ form }
 
+func (passwordStep) prompt(v *visit, step *Step) { step.Rhythm = v.rhythm }
+
 func (passwordStep) check(ctx context.Context, v *visit, input StepInput) (settle, error) {
 	identifier := v.Identifier
 	if v.anonymous() && strings.TrimSpace(input.Identifier) != "" {
@@ -46,6 +48,10 @@ func (passwordStep) check(ctx context.Context, v *visit, input StepInput) (settl
 		return nil, err
 	}
 	right, err := v.Hasher.Verify(ctx, input.Password, user.PasswordHash)
+	var upgraded string
+	if right && err == nil {
+		upgraded, err = v.Hasher.Upgrade(ctx, input.Password, user.PasswordHash)
+	}
 	return func(ctx context.Context, r *run) error {
 		right := right
 		if right {
@@ -54,10 +60,21 @@ func (passwordStep) check(ctx context.Context, v *visit, input StepInput) (settl
 			if err != nil && !errors.Is(err, pgx.ErrNoRows) {
 				return err
 			}
-			right = current.PasswordHash == user.PasswordHash
+			right = current.PasswordHash == user.PasswordHash || current.PasswordHash == upgraded
+		}
+		if r.policy.Strict && r.Need.Purpose == first {
+			return r.claim(ctx, guess{wayPassword, identifier, user.ID, right}, upgraded)
 		}
 		if err := r.judge(ctx, guess{wayPassword, identifier, user.ID, right}, errInvalidCredentials); err != nil {
 			return err
+		}
+		if right && upgraded != user.PasswordHash {
+			if err := db.New(r.tx).UpgradeHash(ctx, db.UpgradeHashParams{ID: user.ID, PasswordHash: upgraded}); err != nil {
+				return err
+			}
+		}
+		if r.rhythm {
+			r.Rhythm = input.Rhythm
 		}
 		return r.prove(ctx, user.ID, methodPassword)
 	}, err

@@ -10,6 +10,7 @@ import (
 
 var kinds = map[string]kind{
 	kindSignIn: signInKind{}, kindSignUp: signUpKind{}, kindRecovery: recoveryKind{}, kindStepUp: stepUpKind{}, kindEnroll: enrollKind{},
+	kindApprove: approveKind{},
 }
 
 var steps = map[string]step{
@@ -17,6 +18,7 @@ var steps = map[string]step{
 	stepEmailCode: codeStep{message.Mail}, stepSMSCode: codeStep{message.SMS},
 	stepTOTP: totpStep{}, stepRecoveryCode: recoveryCodeStep{}, stepPasskey: passkeyStep{}, stepFederated: federatedStep{},
 	stepAccount: accountStep{}, stepTerms: termsStep{}, stepNewEmail: newEmailStep{}, stepNewPhone: newPhoneStep{},
+	stepDiia: diiaStep{}, stepBankID: bankIDStep{},
 }
 
 func required(field string) error { return app.Invalid(field, "required", "This field is required.") }

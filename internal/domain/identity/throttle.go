@@ -69,10 +69,13 @@ func (v *visit) networkCounter(way string) counter {
 // that the user has signed in with before is counted apart from everyone else.
 func (v *visit) guessLimits(ctx context.Context, g guess) counters {
 	limit, window := v.policy.AccountFailures, v.lockout()
+	if v.countsAsOne() {
+		g.way = wayPassword
+	}
 	if g.way == wayCode {
 		window = max(window, minCodeWindow)
 	}
-	if device := knownDevice(ctx, v.scope, g.user); device != "" {
+	if device := knownDevice(ctx, v.scope, g.user); device != "" && !v.countsAsOne() {
 		return counters{{subject: subject(g.way, "device "+device), limit: limit, window: window}}
 	}
 	account := "user " + g.user.String()
@@ -124,10 +127,10 @@ func (cs counters) reached(ctx context.Context, tx *txn.Tx) (quietly bool, err e
 }
 
 // count adds one, and fails if that is one more than a counter allows. It reports
-// whether that was the last that the first counter takes.
+// whether that was the last that a counter of the account takes.
 func (cs counters) count(ctx context.Context, tx *txn.Tx) (last bool, err error) {
 	now := tx.Now()
-	for i, c := range cs {
+	for _, c := range cs {
 		row, err := db.New(tx).CountFailure(ctx, db.CountFailureParams{Subject: c.subject, Now: now, ExpiresAt: now.Add(c.window)})
 		if err != nil {
 			return false, err
@@ -135,7 +138,7 @@ func (cs counters) count(ctx context.Context, tx *txn.Tx) (last bool, err error)
 		if row.Failures > c.limit && !c.quiet {
 			return false, tooManyAttempts(row.ExpiresAt.Sub(now))
 		}
-		last = last || (i == 0 && row.Failures == c.limit)
+		last = last || (!c.shared && row.Failures == c.limit)
 	}
 	return last, nil
 }
@@ -144,13 +147,21 @@ func (cs counters) count(ctx context.Context, tx *txn.Tx) (last bool, err error)
 // reads the counters only now, so that guesses sent all at once get no more answers
 // than guesses sent in turn.
 func (r *run) judge(ctx context.Context, g guess, wrong error) error {
+	// A claim has been counted already.
+	if r.Claim != nil && g.right {
+		return nil
+	} else if r.Claim != nil {
+		return wrong
+	}
 	limits := r.guessLimits(ctx, g)
 	if g.right {
 		quietly, err := limits.reached(ctx, r.tx)
 		if err != nil {
 			return err
 		}
-		if !quietly {
+		if !quietly && r.countsAsOne() {
+			return nil // one right factor must not buy more guesses at another
+		} else if !quietly {
 			return limits.clear(ctx, r.tx)
 		}
 	}
@@ -163,10 +174,13 @@ func (r *run) judge(ctx context.Context, g guess, wrong error) error {
 	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
 		return err
 	}
-	if locked {
+	if locked && !r.countsAsOne() {
 		if err := r.offerWayBack(ctx, user, g.identifier); err != nil {
 			return err
 		}
+	}
+	if err := r.Risk.Failed(ctx, r.tx, user.ID, g.identifier); err != nil {
+		return err
 	}
 	action := "user.code_refused"
 	if g.way == wayPassword {
@@ -186,14 +200,20 @@ func (cs counters) clear(ctx context.Context, tx *txn.Tx) error {
 	return db.New(tx.AtCommit()).ClearFailures(ctx, subjects)
 }
 
-func clearLocks(ctx context.Context, tx *txn.Tx, user db.OseliaUser, ways ...string) error {
-	var locks counters
+func lockSubjects(user db.OseliaUser, ways ...string) (subjects [][]byte) {
 	for _, way := range ways {
-		for _, who := range []string{"user " + user.ID.String(), "typed " + user.Email, "typed " + user.Username, "typed " + user.Phone} {
-			locks = append(locks, counter{subject: subject(way, who)})
+		for _, who := range []string{user.Email, user.Username, user.Phone} {
+			if who != "" {
+				subjects = append(subjects, subject(way, "typed "+who))
+			}
 		}
+		subjects = append(subjects, subject(way, "user "+user.ID.String()))
 	}
-	return locks.clear(ctx, tx)
+	return subjects
+}
+
+func clearLocks(ctx context.Context, tx *txn.Tx, user db.OseliaUser, ways ...string) error {
+	return db.New(tx.AtCommit()).ClearFailures(ctx, lockSubjects(user, ways...))
 }
 
 // Unlock lifts every lockout of a user's account.

@@ -17,6 +17,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/audit"
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/message"
+	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 )
@@ -137,7 +138,7 @@ func insertUser(ctx context.Context, tx *txn.Tx, id uuid.UUID, draft NewUser, ha
 		return row, explainTaken(err)
 	}
 	noteEmail(tx, id)
-	return row, closeInvitation(ctx, tx, row)
+	return row, cmp.Or(tx.Take(ctx, quota.Seats, 1), closeInvitation(ctx, tx, row))
 }
 
 // audited says who a user is, leaving out what they do not have.
@@ -234,9 +235,9 @@ func updateUser(ctx context.Context, tx *txn.Tx, id uuid.UUID, change UserChange
 	case before.Status:
 	case statusBlocked:
 		_, ending := EndSignIns(ctx, tx, id, Ending{})
-		action, err = "user.blocked", errors.Join(err, ending)
+		action, err = "user.blocked", errors.Join(err, ending, tx.Release(ctx, quota.Seats, 1))
 	default:
-		action = "user.unblocked"
+		action, err = "user.unblocked", cmp.Or(err, tx.Take(ctx, quota.Seats, 1))
 	}
 	tx.Audit(action, id, after.Name, changes)
 	tx.Invalidate(id)
@@ -260,6 +261,9 @@ func DeleteUser(ctx context.Context, tx *txn.Tx, id uuid.UUID) (User, error) {
 	}
 	noteEmail(tx, id)
 	if err := message.Attribute(ctx, tx, id, user.Email, user.Phone); err != nil {
+		return user, err
+	}
+	if err := tx.Vacate(ctx, id, user.Status == statusActive); err != nil {
 		return user, err
 	}
 	return user, db.New(tx).DeleteUser(ctx, id)

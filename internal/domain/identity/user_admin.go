@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/message"
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
@@ -50,8 +52,15 @@ func (s *Service) patchUser(ctx context.Context, plain app.Tx, in *userPatch) (U
 	if in.ID == tx.User() {
 		return after, errOwnAccount
 	}
+	// Whoever chooses the address can take the account by recovery.
+	if err := s.mayReset(ctx, tx, in.ID); err != nil {
+		return after, err
+	}
 	if after.Phone == "" {
 		if err := s.ResetFactors(ctx, tx, in.ID, factorSMS); err != nil {
+			return after, err
+		}
+		if err := s.KeepsAWayIn(ctx, tx); err != nil {
 			return after, err
 		}
 	}
@@ -76,7 +85,7 @@ func (s *Service) putPassword(ctx context.Context, scope app.Scope, in *password
 	if in.ID == scope.User() {
 		return app.None{}, errOwnPassword
 	}
-	if err := txn.ScopeOf(scope).View(ctx, func(tx *txn.Tx) error { return s.Team.MayManage(ctx, tx, in.ID) }); err != nil {
+	if err := txn.ScopeOf(scope).View(ctx, func(tx *txn.Tx) error { return s.mayReset(ctx, tx, in.ID) }); err != nil {
 		return app.None{}, err
 	}
 	return app.None{}, s.SetPassword(ctx, txn.ScopeOf(scope), in.ID, in.Body.Password)
@@ -110,7 +119,11 @@ func (s *Service) mayReset(ctx context.Context, tx *txn.Tx, id uuid.UUID) error 
 	if id == tx.User() {
 		return errOwnAccount
 	}
-	return s.Team.MayManage(ctx, tx, id)
+	// A key or a client was given this very permission, and has nobody to step up.
+	if err := s.Team.MayManage(ctx, tx, id); err != nil || tx.Caller.Scopes != nil {
+		return err
+	}
+	return s.RequireFresh(ctx, tx)
 }
 
 func (s *Service) userFactors(ctx context.Context, tx app.Tx, in *ByID) (list app.List[Factor], err error) {
@@ -122,24 +135,44 @@ func (s *Service) userFactors(ctx context.Context, tx app.Tx, in *ByID) (list ap
 
 type factorsReset struct {
 	ByID
-	Kind string `query:"kind" enum:"totp,sms,passkey,recovery_codes,federated" doc:"Only factors of this kind."`
+	Kind string `query:"kind" enum:"totp,sms,passkey,recovery_codes,federated,national_id" doc:"Only factors of this kind."`
 }
 
 func (s *Service) resetUserFactors(ctx context.Context, tx app.Tx, in *factorsReset) (app.None, error) {
 	if err := s.mayReset(ctx, txn.Of(tx), in.ID); err != nil {
 		return app.None{}, err
 	}
-	// A key or a client was given this very permission, and has nobody to step up.
-	if txn.Of(tx).Caller.Scopes == nil {
-		if err := s.RequireFresh(ctx, txn.Of(tx)); err != nil {
-			return app.None{}, err
-		}
-	}
 	return app.None{}, s.ResetFactors(ctx, txn.Of(tx), in.ID, strings.Fields(in.Kind)...)
 }
 
+// Lockout says whether wrong answers have shut a way into an account.
+type Lockout struct {
+	Until *time.Time `json:"until" doc:"When the last lock ends. Null if there is none."`
+}
+
+func (s *Service) getLockout(ctx context.Context, tx app.Tx, in *ByID) (lockout Lockout, err error) {
+	policy, err := s.policies.In(ctx, txn.Of(tx))
+	if err != nil {
+		return lockout, err
+	}
+	user, err := db.New(tx).UserByID(ctx, in.ID)
+	if err != nil {
+		return lockout, err
+	}
+	rows, err := db.New(tx).Failures(ctx, db.FailuresParams{Subjects: lockSubjects(user, wayPassword, wayCode, wayTOTP, wayRecovery), Now: tx.Now()})
+	for _, row := range rows {
+		if row.Failures >= policy.AccountFailures && (lockout.Until == nil || row.ExpiresAt.After(*lockout.Until)) {
+			lockout.Until = &row.ExpiresAt
+		}
+	}
+	return lockout, err
+}
+
 func (s *Service) unlockUser(ctx context.Context, tx app.Tx, in *ByID) (app.None, error) {
-	if err := s.mayReset(ctx, txn.Of(tx), in.ID); err != nil {
+	if in.ID == tx.User() {
+		return app.None{}, errOwnAccount
+	}
+	if err := s.Team.MayManage(ctx, txn.Of(tx), in.ID); err != nil {
 		return app.None{}, err
 	}
 	return app.None{}, s.Unlock(ctx, txn.Of(tx), in.ID)

@@ -73,7 +73,7 @@ func TestAnAdminChangesWhatAUserSignsInAs(t *testing.T) {
 	user := "PATCH /users/" + w.user
 	w.admin.Do(user, object{"email": ""}).ExpectProblem(422, "invalid_email")
 	w.admin.Do(user, object{"email": strings.ToUpper(w.admin.Email)}).ExpectProblem(409, "email_taken")
-	w.admin.Do(user, object{"email": "", "username": " Pupil ", "phone": "+380 50 123 45 67"}).Expect(200)
+	w.as(w.freshAdmin(), user, object{"email": "", "username": " Pupil ", "phone": "+380 50 123 45 67"}).Expect(200)
 	if told := w.bed.Delivered(w.Slug); len(told) != 1 || told[0].To != email {
 		t.Errorf("the old address was not told: %+v", told)
 	}
@@ -92,7 +92,12 @@ func TestAnAdminLiftsALockoutAndResetsFactorsByKind(t *testing.T) {
 		w.try(email, "not the password")
 	}
 	w.try(email, password).Expect(429)
-	w.admin.Do("DELETE /users/"+w.user+"/lockout", nil).Expect(204)
+	lockout := "/users/" + w.user + "/lockout"
+	locked := w.admin.Do("GET "+lockout, nil).Text("until")
+	w.admin.Do("DELETE "+lockout, nil).Expect(204)
+	if lifted := w.admin.Do("GET "+lockout, nil).Text("until"); locked == "null" || lifted != "null" {
+		t.Errorf("locked until %s, and then until %s", locked, lifted)
+	}
 	access, _ := w.signIn()
 
 	record, factors := w.bed.Tenant(w.Slug), "/users/"+w.user+"/factors"
@@ -105,8 +110,9 @@ func TestAnAdminLiftsALockoutAndResetsFactorsByKind(t *testing.T) {
 		t.Fatal(err)
 	}
 	w.admin.Do("DELETE "+factors, nil).ExpectProblem(403, "step_up_required")
-	w.admin.Do("POST /users", object{"email": "boss@example.com", "password": password, "role": "admin"}).Expect(201)
-	fresh := w.try("boss@example.com", password).Expect(200).Text("tokens.access_token")
+	w.admin.Do("PUT /users/"+w.user+"/password", object{"password": password}).ExpectProblem(403, "step_up_required")
+	w.admin.Do("PATCH /users/"+w.user, object{"email": "thief@example.com"}).ExpectProblem(403, "step_up_required")
+	fresh := w.freshAdmin()
 	w.as(fresh, "DELETE "+factors+"?kind=passkey", nil).Expect(204)
 	if left := w.admin.Do("GET "+factors, nil).Texts("items.*.kind"); len(left) != 1 || left[0] != "totp" {
 		t.Errorf("left: %v", left)

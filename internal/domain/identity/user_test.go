@@ -9,7 +9,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/apptest"
-	"github.com/oselia-platform/oselia/internal/platform"
+	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/testbed"
 )
 
@@ -56,8 +56,8 @@ func TestEveryNodeFollowsARevocation(t *testing.T) {
 		"demote": {func(_ *testing.T, w *workspace) {
 			w.admin.Do("PATCH /users/"+w.user, object{"role": "member"}).Expect(200)
 		}, 403},
-		"block the tenant":  {changeTenant(platform.Block), 403},
-		"delete the tenant": {changeTenant(platform.Delete), 404},
+		"block the tenant":  {changeTenant(tenant.Block), 403},
+		"delete the tenant": {changeTenant(tenant.Delete), 404},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := setUp(t)
@@ -81,7 +81,7 @@ func TestEveryNodeFollowsARevocation(t *testing.T) {
 	}
 }
 
-func changeTenant(change platform.Transition) func(*testing.T, *workspace) {
+func changeTenant(change tenant.Transition) func(*testing.T, *workspace) {
 	return func(t *testing.T, w *workspace) {
 		if _, err := w.bed.ChangeStatus(t.Context(), w.bed.Tenant(w.Slug), change); err != nil {
 			t.Fatal(err)

@@ -13,7 +13,6 @@ import (
 
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/message"
-	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/web"
 )
@@ -59,7 +58,7 @@ func (r *run) offerWayBack(ctx context.Context, user db.OseliaUser, identifier s
 				"Вхід до вашого облікового запису тимчасово призупинено. За цим посиланням ви зможете ввійти як зазвичай у браузері, де його відкриєте. Воно діє дві години.",
 			}.in(language)},
 			Button: phrase{"Sign in", "Увійти"}.in(language),
-			Link:   tenant.URL(r.BaseURL, r.tx.Record.Slug) + WayBackPath + "?pass=" + base64.RawURLEncoding.EncodeToString(r.tx.Record.Keys.Seal(wayBackPurpose, pass)),
+			Link:   r.tx.Record.URL + WayBackPath + "?pass=" + base64.RawURLEncoding.EncodeToString(r.tx.Record.Keys.Seal(wayBackPurpose, pass)),
 		},
 	})
 	return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/message/db"
+	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/phone"
 )
@@ -36,6 +37,7 @@ var (
 	errCountry       = app.Invalid("phone", "sms_country_not_allowed", "This workspace does not send SMS to that country.")
 	errNumberCap     = capped("sms_number_cap", "Too many SMS have gone to this number. Try again in an hour.", time.Hour)
 	errCountryCap    = capped("sms_country_cap", "This workspace has sent all the SMS that it may to that country for today.", 24*time.Hour)
+	errPlanCap       = &app.Error{Status: http.StatusPaymentRequired, Code: "sms_plan_cap", Message: "This workspace has sent all the SMS that its plan allows this month."}
 	errTenantCap     = capped("sms_tenant_cap", "This workspace has sent all the SMS that it may for today.", 24*time.Hour)
 )
 
@@ -69,7 +71,10 @@ func (s *Service) admit(ctx context.Context, tx *txn.Tx, row db.OseliaMessage) (
 		return nil, err
 	}
 	if Channel(row.Channel) == SMS {
-		return new(tx.Now()), s.checkCaps(ctx, tx, row.Recipient)
+		if err := s.checkCaps(ctx, tx, row.Recipient); err != nil {
+			return nil, err
+		}
+		return new(tx.Now()), tx.Take(ctx, quota.SMS, 1)
 	}
 	sent, err := db.New(tx).InvitationsSent(ctx, db.InvitationsSentParams{Recipient: row.Recipient, Since: tx.Now().Add(-time.Hour)})
 	if sent >= invitationsPerHour {
@@ -100,7 +105,10 @@ func (s *Service) checkCaps(ctx context.Context, tx *txn.Tx, number string) erro
 	case counted.InAll >= caps.PerTenant:
 		return errTenantCap
 	}
-	return nil
+	if left, err := tx.Left(ctx, quota.SMS); err != nil || left > 0 {
+		return err
+	}
+	return errPlanCap
 }
 
 // takeTurn makes a tenant's transactions queue, so that each counts what the last one did.

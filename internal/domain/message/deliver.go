@@ -12,6 +12,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/message/db"
+	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 )
 
@@ -35,7 +36,7 @@ var deliverJob = app.Job[uuid.UUID]{Name: "deliver"}
 type parcel struct {
 	Message
 	id       uuid.UUID
-	brand    string
+	brand    settings.Brand
 	round    int
 	carriers []carrier
 }
@@ -104,7 +105,12 @@ func (s *Service) claim(ctx context.Context, tx *txn.Tx, id uuid.UUID, carriers 
 	} else if err != nil {
 		return nil, err
 	}
-	p := &parcel{id: id, brand: tx.Record.Name, round: int(row.Rounds), carriers: carriers}
+	p := &parcel{id: id, round: int(row.Rounds), carriers: carriers}
+	if p.brand, err = s.Brand(ctx, tx); err != nil {
+		return nil, err
+	} else if p.brand.Logo != "" {
+		p.brand.Logo = tx.PageURL(p.brand.Logo)
+	}
 	opened, err := unseal[body](tx, "message", id, row.Body)
 	if err != nil {
 		return nil, txn.CommitThen(errors.Join(app.GiveUp(err), finish(ctx, tx, id, statusFailed, "")))

@@ -220,6 +220,9 @@ func (s *Service) updateGateway(ctx context.Context, tx app.Tx, in *gatewayPatch
 	if err == nil {
 		after, err = s.saveGateway(ctx, txn.Of(tx), all, after)
 	}
+	if err == nil && before.Enabled && !after.Enabled {
+		err = s.GatewayLost(ctx, txn.Of(tx))
+	}
 	if err == nil {
 		tx.Audit("gateway.updated", after.id, after.Name, app.Diff(before.audited(), after.audited()))
 	}
@@ -246,7 +249,7 @@ func (s *Service) saveGateway(ctx context.Context, tx *txn.Tx, all []storedGatew
 	for _, each := range ordered {
 		sealed, err := seal(tx, "gateway", each.id, each.config)
 		if err == nil {
-			err = db.New(tx.AtCommit()).SaveGateway(ctx, db.SaveGatewayParams{
+			err = db.New(tx).SaveGateway(ctx, db.SaveGatewayParams{
 				ID: each.id, Channel: string(each.Channel), Name: each.Name, Position: position, Enabled: each.Enabled, Config: sealed,
 			})
 		}
@@ -257,7 +260,7 @@ func (s *Service) saveGateway(ctx context.Context, tx *txn.Tx, all []storedGatew
 	return g, nil
 }
 
-func deleteGateway(ctx context.Context, tx app.Tx, in *GatewayID) (app.None, error) {
+func (s *Service) deleteGateway(ctx context.Context, tx app.Tx, in *GatewayID) (app.None, error) {
 	all, err := lockGateways(ctx, txn.Of(tx))
 	if err != nil {
 		return app.None{}, err
@@ -267,5 +270,8 @@ func deleteGateway(ctx context.Context, tx app.Tx, in *GatewayID) (app.None, err
 		return app.None{}, err
 	}
 	tx.Audit("gateway.deleted", g.id, g.Name, app.Diff(g.audited(), nil))
-	return app.None{}, db.New(tx).DeleteGateway(ctx, g.id)
+	if err := db.New(tx).DeleteGateway(ctx, g.id); err != nil {
+		return app.None{}, err
+	}
+	return app.None{}, s.GatewayLost(ctx, txn.Of(tx))
 }

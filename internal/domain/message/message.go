@@ -92,8 +92,12 @@ type Options struct {
 // Service sends messages.
 type Service struct {
 	Options
-	caps   *settings.Section[Caps]
-	client *http.Client
+	// Brand gives the look of a tenant's mail.
+	Brand func(context.Context, *txn.Tx) (settings.Brand, error)
+	// GatewayLost can refuse a change that has just removed a gateway. Sign-in sets it.
+	GatewayLost func(context.Context, *txn.Tx) error
+	caps        *settings.Section[Caps]
+	client      *http.Client
 }
 
 // New makes the service.
@@ -111,6 +115,9 @@ func (s *Service) Send(ctx context.Context, tx *txn.Tx, m Message) (uuid.UUID, e
 	}
 	return id, err
 }
+
+// DropQueued is for rows from an archive, whose messages may have gone since.
+func DropQueued(ctx context.Context, tx *txn.Tx) error { return db.New(tx).DropQueued(ctx) }
 
 // MarkUsed records that a message's code was entered.
 func MarkUsed(ctx context.Context, tx *txn.Tx, id uuid.UUID) error {

@@ -24,7 +24,7 @@ func (s *Service) Module() app.App {
 			app.Get("/messages/gateways", manage, s.listGateways).Named("gateways", "List gateways in the order in which they are tried"),
 			app.Post("/messages/gateways", manage, s.createGateway).Named("create_gateway", "Add an SMTP server or an SMS gateway"),
 			app.Patch("/messages/gateways/{id}", manage, s.updateGateway).Named("update_gateway", "Change, move or switch off a gateway"),
-			app.Delete("/messages/gateways/{id}", manage, deleteGateway).Named("delete_gateway", "Remove a gateway"),
+			app.Delete("/messages/gateways/{id}", manage, s.deleteGateway).Named("delete_gateway", "Remove a gateway"),
 			app.Get("/demo/inbox", app.Public, s.demoInbox).Named("demo_inbox", "Read simulated mail and SMS, in the demo only"),
 		},
 	}

@@ -49,8 +49,8 @@ type newKey struct {
 	ExpiresInDays int      `json:"expires_in_days,omitempty" minimum:"1" maximum:"366" doc:"Defaults to 90."`
 }
 
-// createKey is closed to scoped callers, who could otherwise outlive their own expiry.
-func createKey(ctx context.Context, tx app.Tx, in *struct{ Body newKey }) (APIKey, error) {
+// createKey is closed to scoped callers and stale sign-ins, which could otherwise outlive their own expiry.
+func (p *Provider) createKey(ctx context.Context, tx app.Tx, in *struct{ Body newKey }) (APIKey, error) {
 	caller, scopes, now := txn.Of(tx).Caller, tidy(in.Body.Scopes), tx.Now()
 	switch {
 	case caller.Scopes != nil:
@@ -59,6 +59,9 @@ func createKey(ctx context.Context, tx app.Tx, in *struct{ Body newKey }) (APIKe
 		return APIKey{}, app.Invalid("scopes", "scopes_required", "Choose at least one permission.")
 	}
 	if err := cmp.Or(tenant.CheckName(in.Body.Name), checkHeld(txn.Of(tx), scopes)); err != nil {
+		return APIKey{}, err
+	}
+	if err := p.Identity.RequireFresh(ctx, txn.Of(tx)); err != nil {
 		return APIKey{}, err
 	}
 	if count, err := db.New(tx).CountAPIKeys(ctx, db.CountAPIKeysParams{UserID: caller.ID, Now: now}); err != nil {

@@ -18,6 +18,8 @@ func TestAnAPIKeyIsScopedAndExpires(t *testing.T) {
 	member.Do("POST /me/keys", object{"name": "x", "scopes": []string{"users.manage"}}).ExpectProblem(403, "scope_not_held")
 	member.Do("POST /me/keys", object{"name": "x", "scopes": []string{}}).ExpectProblem(422, "scopes_required")
 
+	other.Do("POST /me/keys", object{"name": "x", "scopes": []string{"audit.read"}}).ExpectProblem(403, "step_up_required")
+	w.bed.Freshen(w.Slug, other.ID)
 	key := other.Do("POST /me/keys", object{"name": "Backup", "scopes": []string{"audit.read", "keys.own"}, "expires_in_days": 2}).Expect(201).Text("key")
 	w.bearing(key, "GET /audit", nil).Expect(200)
 	w.bearing(key, "GET /users", nil).Expect(403)
@@ -48,6 +50,7 @@ func TestAnAPIKeyIsScopedAndExpires(t *testing.T) {
 
 func TestARevokedKeyStopsOnEveryNode(t *testing.T) {
 	w := setUp(t)
+	w.bed.Freshen(w.Slug, w.As(app.Member).ID)
 	made := w.As(app.Member).Do("POST /me/keys", object{"name": "x", "scopes": []string{"account.use"}}).Expect(201)
 	node := w.bed.Sibling(nil)
 	status := func() int {

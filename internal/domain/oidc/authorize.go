@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -31,6 +32,8 @@ const (
 	consentPage = "/auth/consent"
 )
 
+var languages = []string{"en", "uk"}
+
 var errRequestGone = &app.Error{
 	Status: http.StatusNotFound, Code: "authorization_expired", Message: "This sign-in has ended or expired. Go back to the app and start again.",
 }
@@ -39,6 +42,7 @@ var errRequestGone = &app.Error{
 type pending struct {
 	*authRequest
 	db.OseliaAuthRequest
+	users  *identity.Service
 	id     string
 	stored bool
 }
@@ -59,7 +63,7 @@ func (p *Provider) authorize(w http.ResponseWriter, r *http.Request, scope *txn.
 	if err != nil {
 		return err
 	}
-	waiting := pending{authRequest: a, id: secret.NewToken()}
+	waiting := pending{users: p.Identity, authRequest: a, id: secret.NewToken()}
 	waiting.IDHash, waiting.CreatedAt = secret.Hash(waiting.id), scope.Now()
 	waiting.Query = scope.Record.Keys.Seal(requestPurpose(waiting.IDHash), []byte(r.URL.RawQuery))
 	return waiting.serve(r.Context(), w, scope)
@@ -76,7 +80,7 @@ func (p *Provider) resume(w http.ResponseWriter, r *http.Request, scope *txn.Sco
 
 // loadPending reads the request afresh, since its client may have changed meanwhile.
 func (p *Provider) loadPending(ctx context.Context, scope *txn.Scope, id string) (waiting pending, err error) {
-	waiting = pending{id: id, stored: true}
+	waiting = pending{users: p.Identity, id: id, stored: true}
 	err = scope.View(ctx, func(tx *txn.Tx) (err error) {
 		waiting.OseliaAuthRequest, err = db.New(tx).Request(ctx, db.RequestParams{IDHash: secret.Hash(id), Now: tx.Now()})
 		return asGone(err)
@@ -138,7 +142,7 @@ func (q pending) serve(ctx context.Context, w http.ResponseWriter, scope *txn.Sc
 }
 
 func (q pending) advance(ctx context.Context, tx *txn.Tx) (outcome, error) {
-	browser, err := identity.BrowserSignIn(ctx, tx)
+	browser, err := q.users.TrustedBrowser(ctx, tx)
 	if err != nil {
 		return outcome{}, err
 	}
@@ -168,6 +172,9 @@ func (q pending) toSignIn(ctx context.Context, tx *txn.Tx, browser *identity.Gra
 	if q.LoginHint != "" && len(q.LoginHint) <= maxHintLength {
 		query.Set("login_hint", q.LoginHint)
 	}
+	if language := q.language(); language != "" {
+		query.Set("ui_locales", language)
+	}
 	if again {
 		query.Set("again", "1")
 	}
@@ -179,6 +186,16 @@ func (q pending) toSignIn(ctx context.Context, tx *txn.Tx, browser *identity.Gra
 		err = db.New(tx.AtCommit()).CountDetour(ctx, q.IDHash)
 	}
 	return outcome{page: signInPage + "?" + query.Encode()}, err
+}
+
+// language is the first of the request's ui_locales that the pages speak, or "".
+func (q pending) language() string {
+	for _, tag := range q.UILocales {
+		if base, _ := tag.Base(); slices.Contains(languages, base.String()) {
+			return base.String()
+		}
+	}
+	return ""
 }
 
 // newCode begins a grant, and returns the code that redeems it.

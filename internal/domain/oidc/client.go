@@ -63,7 +63,7 @@ type ClientSettings struct {
 // Client is a program that signs users in, or calls the API for itself.
 type Client struct {
 	ID       uuid.UUID `json:"id"`
-	ClientID string    `json:"client_id" doc:"The same as id."`
+	ClientID string    `json:"client_id" doc:"The same as id, unless the client was imported."`
 	Secret   string    `json:"client_secret,omitempty" doc:"Given only once, when it is made."`
 	ClientSettings
 	CreatedAt time.Time `json:"created_at"`

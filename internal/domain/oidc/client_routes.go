@@ -1,6 +1,7 @@
 package oidc
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -76,8 +77,13 @@ func postClient(ctx context.Context, tx app.Tx, in *struct{ Body NewClient }) (C
 
 // CreateClient registers a client, and returns it with its secret if it has one.
 func CreateClient(ctx context.Context, tx *txn.Tx, draft NewClient) (Client, error) {
-	id := app.NewID()
-	c := Client{ID: id, ClientID: id.String(), CreatedAt: tx.Now(), ClientSettings: ClientSettings{
+	return createClient(ctx, tx, draft, db.CreateClientParams{ID: app.NewID()})
+}
+
+// createClient makes a secret unless params has one.
+func createClient(ctx context.Context, tx *txn.Tx, draft NewClient, params db.CreateClientParams) (Client, error) {
+	id := params.ID
+	c := Client{ID: id, ClientID: cmp.Or(params.Alias, id.String()), CreatedAt: tx.Now(), ClientSettings: ClientSettings{
 		Grants: []string{grantClient}, AuthMethod: bySecret, IDTokenAlgorithm: jose.RS256, AccessTokenAlgorithm: jose.ES256,
 	}}
 	if draft.RedirectURIs != nil && len(*draft.RedirectURIs) > 0 {
@@ -95,8 +101,8 @@ func CreateClient(ctx context.Context, tx *txn.Tx, draft NewClient) (Client, err
 	} else if count >= maxClients {
 		return Client{}, errTooManyClients
 	}
-	params := db.CreateClientParams{ID: id, Settings: stored, CreatedAt: c.CreatedAt}
-	if c.AuthMethod == bySecret {
+	params.Settings, params.CreatedAt = stored, c.CreatedAt
+	if c.AuthMethod == bySecret && params.SecretHash == nil {
 		params.SecretHash = c.newSecret()
 	}
 	tx.Audit("client.created", id, c.Name, c.asCreated())

@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
-	"github.com/maypok86/otter/v2"
 	"golang.org/x/sync/singleflight"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/infra/memo"
 )
 
 const (
@@ -72,7 +72,7 @@ func mayBe(key jose.JSONWebKey, kid string) bool {
 // remoteKeys caches what clients publish, by URL.
 type remoteKeys struct {
 	client   *http.Client
-	cache    *otter.Cache[string, fetchedKeys]
+	cache    *memo.Cache[string, fetchedKeys]
 	fetching singleflight.Group
 }
 
@@ -82,7 +82,7 @@ type fetchedKeys struct {
 }
 
 func newRemoteKeys(client *http.Client) *remoteKeys {
-	return &remoteKeys{client: client, cache: otter.Must(&otter.Options[string, fetchedKeys]{MaximumSize: 1000})}
+	return &remoteKeys{client: client, cache: memo.New[string, fetchedKeys](1000)}
 }
 
 // of returns a client's keys, and looks again if kid is not among them.
@@ -90,7 +90,7 @@ func (r *remoteKeys) of(ctx context.Context, c *registered, kid string, now time
 	if c.JWKSURI == "" {
 		return parseKeys([]byte(c.JWKS))
 	}
-	known, _ := r.cache.GetIfPresent(c.JWKSURI)
+	known, _ := r.cache.Get(c.JWKSURI)
 	serves := now.Sub(known.got) < keysGoodFor && slices.ContainsFunc(known.keys, func(key jose.JSONWebKey) bool { return mayBe(key, kid) })
 	if !serves && now.Sub(known.tried) >= fetchAtMostEvery {
 		latest, _, _ := r.fetching.Do(c.JWKSURI, func() (any, error) {

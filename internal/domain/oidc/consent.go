@@ -53,7 +53,11 @@ func (q pending) settleConsent(ctx context.Context, tx *txn.Tx, browser *identit
 	case q.prompts(protocol.PromptNone):
 		return outcome{answer: answer{Error: "consent_required"}}, nil
 	}
-	return outcome{page: consentPage + "?request=" + q.id}, nil
+	page := consentPage + "?request=" + q.id
+	if language := q.language(); language != "" {
+		page += "&ui_locales=" + language
+	}
+	return outcome{page: page}, nil
 }
 
 // ConsentRequest is what the consent page shows.
@@ -124,22 +128,23 @@ func (p *Provider) connected(ctx context.Context, scope *txn.Scope) ([]Connected
 		}
 		return err
 	})
-	byClient := map[string]*ConnectedApp{}
+	byClient := map[uuid.UUID]*ConnectedApp{}
 	for _, consent := range consents {
-		byClient[consent.ClientID.String()] = &ConnectedApp{Shares: consent.Shares, Since: consent.CreatedAt}
+		byClient[consent.ClientID] = &ConnectedApp{Shares: consent.Shares, Since: consent.CreatedAt}
 	}
 	for _, grant := range grants {
-		if byClient[grant.ClientID] == nil {
-			byClient[grant.ClientID] = &ConnectedApp{Since: grant.CreatedAt}
+		id := identity.ClientUUID(grant.ClientID)
+		if byClient[id] == nil {
+			byClient[id] = &ConnectedApp{Since: grant.CreatedAt}
 		}
-		a := byClient[grant.ClientID]
+		a := byClient[id]
 		if a.Shares = tidy(append(a.Shares, grant.Scopes...)); a.LastUsedAt == nil || (grant.LastUsedAt != nil && grant.LastUsedAt.After(*a.LastUsedAt)) {
 			a.LastUsedAt = grant.LastUsedAt
 		}
 	}
 	connected := []ConnectedApp{}
 	for _, c := range clients {
-		if a := byClient[c.ClientID]; a != nil {
+		if a := byClient[c.ID]; a != nil {
 			a.ID, a.Name, a.ThirdParty, a.Shares = c.ID, c.Name, c.ThirdParty, tidy(c.shares(a.Shares))
 			connected = append(connected, *a)
 		}

@@ -30,7 +30,7 @@ var builtIn = &registered{Client: Client{
 }}
 
 func fromRow(row db.OseliaClient) (*registered, error) {
-	c := &registered{Client{ID: row.ID, ClientID: row.ID.String(), CreatedAt: row.CreatedAt}, row}
+	c := &registered{Client{ID: row.ID, ClientID: cmp.Or(row.Alias, row.ID.String()), CreatedAt: row.CreatedAt}, row}
 	if err := json.Unmarshal(row.Settings, &c.ClientSettings); err != nil {
 		return nil, fmt.Errorf("read client %s: %w", row.ID, err)
 	}
@@ -41,6 +41,17 @@ func fromRow(row db.OseliaClient) (*registered, error) {
 type clientSet struct {
 	tenant uuid.UUID
 	byID   map[string]*registered
+}
+
+// find takes a client's id or its client_id.
+func (s *clientSet) find(id string) *registered {
+	if c := s.byID[id]; c != nil {
+		return c
+	}
+	if c := s.byID[identity.ClientUUID(id).String()]; c != nil && c.ClientID == id {
+		return c
+	}
+	return nil
 }
 
 func loadClients(ctx context.Context, t *tenant.Tenant, session *pg.Session) (*clientSet, error) {
@@ -77,14 +88,14 @@ func (p *Provider) findClient(ctx context.Context, t *tenant.Tenant, id string) 
 	if err != nil {
 		return nil, err
 	}
-	if c := own.byID[id]; c != nil {
+	if c := own.find(id); c != nil {
 		return c, nil
 	}
 	shared, err := p.operatorClients(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if c := shared.byID[id]; c != nil && c.AllTenants {
+	if c := shared.find(id); c != nil && c.AllTenants {
 		return c, nil
 	}
 	return nil, pgx.ErrNoRows

@@ -42,6 +42,7 @@ func discover(_ http.ResponseWriter, _ *http.Request, scope *txn.Scope) (any, er
 		GrantTypesSupported:              []protocol.GrantType{protocol.GrantTypeCode, protocol.GrantTypeRefreshToken, protocol.GrantTypeClientCredentials},
 		CodeChallengeMethodsSupported:    []protocol.CodeChallengeMethod{protocol.CodeChallengeMethodS256},
 		ACRValuesSupported:               []string{identity.LevelBasic, identity.LevelStrong},
+		UILocalesSupported:               protocol.ParseLocales(languages),
 		SubjectTypesSupported:            []string{"public"},
 		IDTokenSigningAlgValuesSupported: names(identity.Algorithms),
 		ClaimsSupported: []string{

@@ -38,7 +38,7 @@ func (p *Provider) widgetClient(ctx context.Context, tx *txn.Tx, h identity.Hand
 	if err != nil {
 		return nil, err
 	}
-	switch c := own.byID[h.ClientID]; {
+	switch c := own.find(h.ClientID); {
 	case c == nil || c.Disabled || c.ThirdParty || !c.allows(grantCode):
 		return nil, errNoWidgetClient
 	case h.Origin == "" || !slices.ContainsFunc(c.RedirectURIs, func(uri string) bool { return originOf(uri) == h.Origin }):

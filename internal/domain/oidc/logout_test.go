@@ -72,6 +72,7 @@ func TestWhateverEndsASignInReachesItsClients(t *testing.T) {
 		{"signing out", func(b *browser) { b.do("POST /auth/sign-out", nil).Expect(204) }},
 		{"disconnecting", func(b *browser) { b.do("DELETE /me/apps/"+c.id, nil).Expect(204) }},
 		{"a new password", func(*browser) {
+			w.bed.Freshen(w.Slug, w.admin.ID)
 			w.admin.Do("PUT /users/"+w.user+"/password", object{"password": password}).Expect(204)
 		}},
 		{"blocking", func(*browser) { w.admin.Do("PATCH /users/"+w.user, object{"status": "blocked"}).Expect(200) }},

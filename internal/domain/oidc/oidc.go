@@ -109,7 +109,7 @@ func (p *Provider) KeysModule() app.App {
 		Permissions: []app.Permission{ownKeys, manageKeys},
 		Routes: []app.Route{
 			app.Get("/me/keys", ownKeys, listOwnKeys).Named("list_own", "List your API keys").SortedBy("-created_at"),
-			app.Post("/me/keys", ownKeys, createKey).Named("create", "Make an API key"),
+			app.Post("/me/keys", ownKeys, p.createKey).Named("create", "Make an API key"),
 			app.Delete("/me/keys/{id}", ownKeys, revokeOwnKey).Named("revoke_own", "Revoke one of your API keys"),
 			app.Get("/keys", manageKeys, listAllKeys).Named("list", "List everyone's API keys").SortedBy("-created_at"),
 			app.Delete("/keys/{id}", manageKeys, revokeAnyKey).Named("revoke", "Revoke anyone's API key"),

@@ -9,6 +9,9 @@ import (
 	protocol "github.com/zitadel/oidc/v3/pkg/oidc"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/audit"
+	"github.com/oselia-platform/oselia/internal/domain/identity"
+	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 )
 
@@ -44,6 +47,9 @@ func checkHeld(tx *txn.Tx, names []string) error {
 		switch {
 		case i < 0:
 			return app.Invalid("scopes", "unknown_scope", fmt.Sprintf("There is no permission %.100q.", name)).With(details)
+		// It would otherwise be a way round the strong sign-in that operators need.
+		case strings.HasPrefix(name, settings.OperatorApp+".") && tx.Caller.Kind != audit.Command && !identity.Strong(tx.Caller.Methods):
+			return identity.ErrNotStrong
 		case !tx.Caller.Holds(known[i]):
 			return app.Forbidden("scope_not_held", "This needs the permission "+name+", since nobody hands out more than they hold.").With(details)
 		}

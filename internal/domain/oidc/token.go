@@ -30,7 +30,7 @@ type mint struct {
 	*registered
 	keys *identity.Keys
 	life identity.Lifetimes
-	// users is asked whether the built-in client may still refresh.
+	// users is asked whether a grant may still be refreshed.
 	users *identity.Service
 }
 
@@ -160,7 +160,7 @@ func (m mint) refresh(ctx context.Context, scope *txn.Scope, form url.Values) (r
 		return nil, invalidRequest("The refresh_token is missing.")
 	}
 	err = scope.Update(ctx, func(tx *txn.Tx) error {
-		g, next, err := identity.Refresh(ctx, tx, m.ClientID, form.Get("refresh_token"), m.life)
+		g, next, err := m.users.Refresh(ctx, tx, m.ClientID, form.Get("refresh_token"), m.life, m.isPublic())
 		if err != nil {
 			return err
 		}

@@ -58,7 +58,7 @@ func TestAnOutageDuringARefreshIs503(t *testing.T) {
 		return left == 0
 	})
 	for _, reply := range []*apptest.Reply{c.refresh(token), client{w, "oselia", ""}.refresh(token), c.call("/oauth/introspect", "token", token)} {
-		if reply.Status != 503 || reply.Header.Get("Retry-After") == "" || strings.Contains(string(reply.Body), "invalid_") {
+		if reply.Status != 503 || reply.Header.Get("Retry-After") == "" || reply.Text("error") != "temporarily_unavailable" {
 			t.Error(reply)
 		}
 	}

@@ -38,7 +38,9 @@ type Event struct {
 	Tenant  uuid.UUID
 	Channel string
 	Key     uuid.UUID
-	Data    json.RawMessage
+	// Users is nil unless the event is addressed.
+	Users []uuid.UUID
+	Data  json.RawMessage
 }
 
 // AddJob writes a job when s commits.
@@ -47,8 +49,8 @@ func AddJob(ctx context.Context, s *pg.Session, name string, user uuid.UUID, arg
 }
 
 // AddEvent writes an event when s commits.
-func AddEvent(ctx context.Context, s *pg.Session, channel string, key uuid.UUID, data any, now time.Time) error {
-	return add(ctx, s, db.AddParams{Kind: kindEvent, Name: channel, Subject: key, DueAt: now}, data)
+func AddEvent(ctx context.Context, s *pg.Session, event Event, now time.Time) error {
+	return add(ctx, s, db.AddParams{Kind: kindEvent, Name: event.Channel, Subject: event.Key, Recipients: event.Users, DueAt: now}, event.Data)
 }
 
 func add(ctx context.Context, s *pg.Session, row db.AddParams, payload any) (err error) {
@@ -133,7 +135,7 @@ func (r *Relay) relay(ctx context.Context, s *pg.Session, t *tenant.Tenant, rows
 	}
 	for _, row := range rows {
 		if row.Kind == kindEvent {
-			r.publish(Event{Tenant: t.ID, Channel: row.Name, Key: row.Subject, Data: row.Payload})
+			r.publish(Event{Tenant: t.ID, Channel: row.Name, Key: row.Subject, Users: row.Recipients, Data: row.Payload})
 		}
 	}
 	return db.New(s.AtCommit()).Relayed(ctx, ids)

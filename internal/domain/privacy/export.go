@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
@@ -19,6 +18,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/oidc"
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/infra/spool"
 )
 
 func (s *Service) export(ctx context.Context, scope app.Scope, _ *app.None) (app.Download, error) {
@@ -34,7 +34,7 @@ func (s *Service) export(ctx context.Context, scope app.Scope, _ *app.None) (app
 			if err := exportActivity(ctx, scope, archive{out, "account", scope.Now()}); err != nil {
 				return err
 			}
-			for _, a := range s.Apps {
+			for _, a := range s.Runner.Owners {
 				if a.Export == nil {
 					continue
 				}
@@ -50,19 +50,18 @@ func (s *Service) export(ctx context.Context, scope app.Scope, _ *app.None) (app
 // exportFolder goes through a temporary file, so that a slow download holds no
 // connection and an export that is run again starts clean.
 func exportFolder(ctx context.Context, scope *txn.Scope, out *zip.Writer, folder string, export func(context.Context, app.Tx, app.Archive) error) error {
-	spool, err := os.CreateTemp("", "oselia-export-")
+	file, err := spool.New()
 	if err != nil {
 		return err
 	}
-	_ = os.Remove(spool.Name()) // it lasts until it is closed, and no crash can leave it behind
-	defer func() { _ = spool.Close() }()
+	defer func() { _ = file.Close() }()
 
 	var start int64
 	err = scope.Read(ctx, func(tx app.Tx) error {
-		if start, err = spool.Seek(0, io.SeekEnd); err != nil {
+		if start, err = file.Seek(0, io.SeekEnd); err != nil {
 			return err
 		}
-		files := zip.NewWriter(spool)
+		files := zip.NewWriter(file)
 		if err := export(ctx, tx, archive{files, folder, tx.Now()}); err != nil {
 			return err
 		}
@@ -71,11 +70,11 @@ func exportFolder(ctx context.Context, scope *txn.Scope, out *zip.Writer, folder
 	if err != nil {
 		return err
 	}
-	end, err := spool.Seek(0, io.SeekEnd)
+	end, err := file.Seek(0, io.SeekEnd)
 	if err != nil {
 		return err
 	}
-	files, err := zip.NewReader(io.NewSectionReader(spool, start, end-start), end-start)
+	files, err := zip.NewReader(io.NewSectionReader(file, start, end-start), end-start)
 	for i := 0; err == nil && i < len(files.File); i++ {
 		err = out.Copy(files.File[i])
 	}

@@ -25,7 +25,7 @@ func TestSimultaneousTakesCannotPassTheLimit(t *testing.T) {
 		if slices.Sort(statuses); slices.Index(statuses, 402) != 5 || statuses[19] != 402 || len(ids) != 5 {
 			t.Fatalf("%d notes, and the answers were %v", len(ids), statuses)
 		}
-		if refused := manager.Do("POST /notes", note); refused.Text("details") != `{"limit":5,"quota":"notes.stored","used":5}` {
+		if refused := manager.Do("POST /notes", note); refused.Text("details") != `{"limit":5,"payer":"workspace","quota":"notes.stored","used":5}` {
 			t.Error(refused)
 		}
 		manager.Do("DELETE /notes/"+ids[0], nil).Expect(204)

@@ -25,9 +25,22 @@ func (s *Store) Module() app.App {
 		Title:       "Workspace",
 		Permissions: []app.Permission{manage},
 		Routes: []app.Route{
-			app.Get("/tenant", app.Public, describe).Named("tenant", "Get the tenant's name and brand"),
+			app.Get("/tenant", app.Public, s.describe).Named("tenant", "Get the tenant's name and brand"),
 			app.Long(http.MethodGet, "/settings", manage, s.get).Named("get", "Get the workspace's settings"),
 			app.Long(http.MethodPatch, "/settings", manage, s.update).Named("update", "Change the workspace's settings"),
+
+			app.Long(http.MethodGet, "/tenant/logo", app.Public, getLogo).Named("logo", "Get the tenant's logo"),
+			app.Long(http.MethodPut, "/settings/logo", manage, s.putLogo).Named("set_logo", "Set the logo: a PNG or JPEG of at most 1024 by 1024 pixels"),
+			app.Delete("/settings/logo", manage, s.deleteLogo).Named("delete_logo", "Remove the logo"),
+			app.Get("/settings/colors", manage, s.getColors).Named("colors", "Get the brand's colours"),
+			app.Put("/settings/colors", manage, s.putColors).Named("set_colors", "Set the brand's colours"),
+			app.Get("/settings/colors/preview", manage, previewBrand).Named("preview_colors", "Check colours' contrast, and get their shades"),
+
+			app.Long(http.MethodGet, "/settings/domains", manage, s.listDomains).Named("domains", "List the workspace's own domains"),
+			app.Long(http.MethodPost, "/settings/domains", manage, s.addDomain).Named("add_domain", "Ask for a domain"),
+			app.Long(http.MethodPost, "/settings/domains/{id}/verification", manage, s.verifyDomain).Named("verify_domain", "Look for the domain's TXT record").Answers(http.StatusOK),
+			app.Long(http.MethodPatch, "/settings/domains/{id}", manage, s.updateDomain).Named("update_domain", "Choose whether links lead to a domain"),
+			app.Long(http.MethodDelete, "/settings/domains/{id}", manage, s.removeDomain).Named("remove_domain", "Stop serving a domain"),
 		},
 	}
 }
@@ -42,14 +55,10 @@ type Tenant struct {
 	Brand    Brand     `json:"brand"`
 }
 
-// Brand is how a tenant presents itself.
-type Brand struct {
-	Name string `json:"name"`
-}
-
-func describe(_ context.Context, tx app.Tx, _ *app.None) (Tenant, error) {
+func (s *Store) describe(ctx context.Context, tx app.Tx, _ *app.None) (Tenant, error) {
 	t := txn.Of(tx).Record
-	return Tenant{ID: t.ID, Slug: t.Slug, Name: t.Name, Issuer: t.Issuer, Platform: t.IsPlatform(), Brand: Brand{Name: t.Name}}, nil
+	brand, err := s.Brand(ctx, txn.Of(tx))
+	return Tenant{ID: t.ID, Slug: t.Slug, Name: t.Name, Issuer: t.Issuer, Platform: t.IsPlatform(), Brand: brand}, err
 }
 
 // Settings is what an admin can change.

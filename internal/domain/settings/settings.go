@@ -4,6 +4,7 @@ package settings
 import (
 	"context"
 	"embed"
+	"net"
 	"slices"
 
 	"github.com/oselia-platform/oselia/app"
@@ -17,6 +18,9 @@ import (
 var Files embed.FS
 
 const (
+	// OperatorApp is on in the platform tenant, and in no other.
+	OperatorApp = "operator"
+
 	workspaceSetting = "workspace"
 	cachedTenants    = 100_000
 )
@@ -37,14 +41,21 @@ type Workspace struct {
 
 // Store reads and changes settings.
 type Store struct {
+	// Resolver looks up the records that prove domains.
+	Resolver *net.Resolver
+
 	registry *tenant.Registry
+	brands   *Section[storedBrand]
 	apps     []*app.App
 	section  *Section[stored]
 }
 
 // NewStore makes a store for an installation with the given apps.
 func NewStore(registry *tenant.Registry, apps []*app.App) *Store {
-	return &Store{registry: registry, apps: apps, section: NewSection(registry, workspaceSetting, func() stored { return stored{} })}
+	return &Store{
+		registry: registry, apps: apps, section: NewSection(registry, workspaceSetting, func() stored { return stored{} }),
+		brands: NewSection(registry, "brand", func() storedBrand { return storedBrand{} }),
+	}
 }
 
 // Workspace returns a tenant's settings. It may need a connection of its own, so
@@ -68,6 +79,9 @@ func (s *Store) WorkspaceIn(ctx context.Context, tx *txn.Tx) (*Workspace, error)
 
 func (s *Store) resolve(t *tenant.Tenant, saved stored) *Workspace {
 	w := &Workspace{AllowedOrigins: append([]string{}, saved.AllowedOrigins...), Apps: []string{}}
+	if t.IsPlatform() {
+		w.Apps = append(w.Apps, OperatorApp)
+	}
 	for _, a := range s.available(t) {
 		if !slices.Contains(saved.DisabledApps, a.Name) {
 			w.Apps = append(w.Apps, a.Name)

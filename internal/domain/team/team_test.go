@@ -157,7 +157,7 @@ func TestNobodyGrantsOrManagesMoreThanTheyHold(t *testing.T) {
 	}
 	for _, line := range append([]string{`PATCH /users/WHO/access {"role_ids": ["OWN"]}`, `POST /groups {"name": "X", "role_ids": ["OWN"]}`}, managing...) {
 		reply := do(strings.ReplaceAll(line, "WHO", "PEER"))
-		if strings.HasSuffix(line, "/factors") {
+		if strings.HasSuffix(line, "/factors") || strings.Contains(line, "/password") || strings.Contains(line, `"email"`) {
 			// It is within their rights, but their sign-in is not fresh.
 			reply.ExpectProblem(403, "step_up_required")
 		} else if reply.Status >= 300 {

@@ -10,13 +10,7 @@ import (
 
 	"github.com/oselia-platform/oselia/internal/domain/tenant/db"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
-	"github.com/oselia-platform/oselia/internal/infra/secret"
 )
-
-const keyCheckPurpose = "master key check"
-
-// ErrWrongMasterKey means that the data was made with another master key.
-var ErrWrongMasterKey = errors.New("the master key is not the one that this data was created with")
 
 // Installed reports whether a master key has been bound to the database.
 func Installed(ctx context.Context, cluster *pg.Cluster) (bool, error) {
@@ -29,19 +23,19 @@ func Installed(ctx context.Context, cluster *pg.Cluster) (bool, error) {
 
 // Install binds the master key to a new database, or checks it against the one
 // that is bound. It returns the base URL of the last server to start, if any.
-func Install(ctx context.Context, cluster *pg.Cluster, master *secret.Keyring) (baseURL string, err error) {
-	queries := db.New(cluster.Control)
-	if err := queries.Install(ctx, master.Seal(keyCheckPurpose, nil)); err != nil {
-		return "", fmt.Errorf("record the installation: %w", err)
+func Install(ctx context.Context, cluster *pg.Cluster, key []byte) (master *Master, baseURL string, err error) {
+	master = &Master{queries: db.New(cluster.Control)}
+	if err := master.queries.Install(ctx, sealWith(key, keyCheckPurpose, nil)); err != nil {
+		return nil, "", fmt.Errorf("record the installation: %w", err)
 	}
-	installation, err := queries.Installation(ctx)
+	installation, err := master.queries.Installation(ctx)
 	if err != nil {
-		return "", fmt.Errorf("read the installation: %w", err)
+		return nil, "", fmt.Errorf("read the installation: %w", err)
 	}
-	if _, err := master.Open(keyCheckPurpose, installation.KeyCheck); err != nil {
-		return "", ErrWrongMasterKey
+	if err = master.adopt(installation, key); err != nil && len(installation.RetiredKeys) > 0 {
+		err = fmt.Errorf("%w, or it has been replaced by a rotation", err)
 	}
-	return installation.BaseUrl, nil
+	return master, installation.BaseUrl, err
 }
 
 // RecordBaseURL remembers where the server is, for admin commands. An issuer

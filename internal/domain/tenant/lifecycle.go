@@ -6,12 +6,19 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/tenant/db"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
 )
+
+// DeletionGrace is how long a deleted tenant can be brought back.
+const DeletionGrace = 30 * 24 * time.Hour
 
 // ErrSlugTaken means that a tenant with the slug exists, perhaps a deleted one.
 var ErrSlugTaken = app.Conflict("slug_taken", "This slug is taken.")
@@ -22,6 +29,12 @@ type Draft struct {
 	// Name defaults to the slug, and Tier to the row tier.
 	Name string
 	Tier pg.Tier
+	// Cluster defaults to the main one.
+	Cluster string
+
+	// secrets are those of a tenant from an archive, and as is set if it returns as itself.
+	secrets Secrets
+	as      *Carried
 }
 
 // Seed writes a new tenant's first rows. Nobody can reach the tenant yet.
@@ -40,8 +53,10 @@ func (r *Registry) Create(ctx context.Context, draft Draft, seed Seed) (*Tenant,
 
 // EnsurePlatform creates the operators' tenant in a new installation.
 func (r *Registry) EnsurePlatform(ctx context.Context, seed Seed) error {
-	_, err := r.BySlug(ctx, PlatformSlug)
-	if errors.Is(err, ErrUnknown) {
+	t, err := r.BySlug(ctx, PlatformSlug)
+	if err == nil && t.MigrationFailure == pg.ErrContracted.Error() {
+		return pg.ErrContracted
+	} else if errors.Is(err, ErrUnknown) {
 		_, err = r.create(ctx, Draft{Slug: PlatformSlug, Name: "Oselia"}, seed)
 	}
 	if errors.Is(err, ErrSlugTaken) {
@@ -61,7 +76,11 @@ func (r *Registry) create(ctx context.Context, draft Draft, seed Seed) (created 
 		if err != nil {
 			return err
 		}
-		if err := r.build(ctx, t, seed); err != nil {
+		status := Active
+		if draft.as != nil && (draft.as.Status == Blocked || draft.as.Status == Deleted) {
+			status = draft.as.Status
+		}
+		if err := r.build(ctx, t, seed, status); err != nil {
 			// It reads the status again: an activation whose reply was lost did commit.
 			_, cleanup := r.removeUnfinished(context.WithoutCancel(ctx), t.Slug)
 			return errors.Join(err, cleanup)
@@ -93,38 +112,36 @@ func (r *Registry) alone(ctx context.Context, slug string, fn func() error) erro
 }
 
 func (r *Registry) register(ctx context.Context, draft Draft) (*Tenant, error) {
-	id, tier := app.NewID(), cmp.Or(draft.Tier, pg.TierRow)
-	load := map[string]int{}
-	if tier == pg.TierSchema {
-		rows, err := r.queries.PlacementsPerDatabase(ctx, pg.Shared().Schema)
-		if err != nil {
-			return nil, err
-		}
-		for _, row := range rows {
-			load[row.Database] = int(row.Placements)
-		}
-	}
-	placement, err := r.Cluster.Place(tier, id, draft.Slug, load)
+	placement, err := r.Choose(ctx, draft.Cluster, cmp.Or(draft.Tier, pg.TierRow), draft.Slug)
 	if err != nil {
-		return nil, app.Invalid("tier", "invalid_tier", "Choose row, schema or database.")
+		return nil, err
 	}
-	err = r.queries.CreateTenant(ctx, db.CreateTenantParams{
-		ID: id, Slug: draft.Slug, Name: draft.Name, Database: placement.Database, Schema: placement.Schema,
-		Issuer: URL(r.BaseURL, draft.Slug), CreatedAt: r.Now(),
-		DataKeys: [][]byte{r.Master.Seal(dataKeyPurpose(id), secret.Random(secret.KeySize))},
+	row := db.CreateTenantParams{
+		ID: app.NewID(), Slug: draft.Slug, Name: draft.Name, Issuer: URL(r.BaseURL, draft.Slug), CreatedAt: r.Now(),
+		Cluster: placement.Cluster, Database: placement.Database, Schema: placement.Schema,
+	}
+	if draft.as != nil {
+		row.ID, row.Issuer, row.CreatedAt = draft.as.ID, draft.as.Issuer, draft.as.CreatedAt
+	} else if draft.secrets, err = r.with(ctx, draft.secrets, secret.Random(secret.KeySize)); err != nil {
+		return nil, err
+	}
+	keys := r.sealSecrets(row.ID, draft.secrets, len(draft.secrets.Keys)-1)
+	row.DataKeys, row.SealingKey, row.KeyService = keys.DataKeys, keys.SealingKey, keys.KeyService
+	err = pgx.BeginFunc(ctx, r.Cluster.Control, func(tx pgx.Tx) error {
+		if err := db.New(tx).AddPlacement(ctx, db.AddPlacementParams(placement)); err != nil {
+			return err
+		}
+		return db.New(tx).CreateTenant(ctx, row)
 	})
 	if err != nil {
 		return nil, fmt.Errorf("register tenant %s: %w", draft.Slug, err)
 	}
-	return r.load(ctx, ref{id: id})
+	return r.load(ctx, ref{id: row.ID})
 }
 
-func (r *Registry) build(ctx context.Context, t *Tenant, seed Seed) error {
+func (r *Registry) build(ctx context.Context, t *Tenant, seed Seed, status Status) error {
 	if !t.Migrated {
-		if err := r.Cluster.Provision(ctx, t.Placement, r.Migrations); err != nil {
-			return err
-		}
-		if err := r.recordMigrated(ctx, t.Placement, nil); err != nil {
+		if err := r.Provision(ctx, t.Placement); err != nil {
 			return err
 		}
 	}
@@ -134,7 +151,7 @@ func (r *Registry) build(ctx context.Context, t *Tenant, seed Seed) error {
 	if err := seed(ctx, t); err != nil {
 		return err
 	}
-	return r.SetStatus(ctx, t, Active)
+	return r.setStatus(ctx, t, status)
 }
 
 // SetStatus changes a tenant's status, if it still is what t says. Every node
@@ -143,8 +160,16 @@ func (r *Registry) SetStatus(ctx context.Context, t *Tenant, status Status) erro
 	if t.IsPlatform() && status != Active {
 		return app.Conflict("platform_tenant", "The platform tenant cannot be blocked or deleted.")
 	}
+	return r.setStatus(ctx, t, status)
+}
+
+func (r *Registry) setStatus(ctx context.Context, t *Tenant, status Status) error {
+	params := db.SetStatusParams{ID: t.ID, Status: string(status), Previous: string(t.Status)}
+	if status == Deleted {
+		params.PurgeAt = new(r.Now().Add(DeletionGrace))
+	}
 	return r.change(ctx, func(queries *db.Queries) (subjects, error) {
-		changed, err := queries.SetStatus(ctx, db.SetStatusParams{ID: t.ID, Status: string(status), Previous: string(t.Status)})
+		changed, err := queries.SetStatus(ctx, params)
 		if err == nil && changed == 0 {
 			err = app.Conflict("status_changed", "The tenant's status has just changed. Look again.")
 		}
@@ -165,6 +190,9 @@ func (r *Registry) Purge(ctx context.Context, t *Tenant) error {
 	if t.Status != Deleted && t.Status != purging {
 		return app.Conflict("not_deleted", "Only a deleted tenant can be purged. Delete it first.")
 	}
+	if err := r.moving(ctx, t); err != nil {
+		return err
+	}
 	return r.alone(ctx, t.Slug, func() error {
 		if err := r.SetStatus(ctx, t, purging); err != nil {
 			return err
@@ -174,7 +202,12 @@ func (r *Registry) Purge(ctx context.Context, t *Tenant) error {
 	})
 }
 
-// Tidy removes what killed creations and purges have left.
+// Expired lists the deleted tenants whose grace has run out.
+func (r *Registry) Expired(ctx context.Context) ([]uuid.UUID, error) {
+	return r.queries.TenantsToPurge(ctx, r.Now())
+}
+
+// Tidy removes what killed creations and purges have left, and looks after keys.
 func (r *Registry) Tidy(ctx context.Context) error {
 	slugs, err := r.queries.UnfinishedTenants(ctx)
 	for _, slug := range slugs {
@@ -183,7 +216,7 @@ func (r *Registry) Tidy(ctx context.Context) error {
 			return err
 		}))
 	}
-	return err
+	return errors.Join(err, r.tendKeys(ctx))
 }
 
 // removeUnfinished returns the tenant with the slug, unless it is half created or
@@ -196,12 +229,12 @@ func (r *Registry) removeUnfinished(ctx context.Context, slug string) (*Tenant, 
 	if err != nil || (t.Status != creating && t.Status != purging) {
 		return t, err
 	}
-	if err := r.Cluster.Destroy(ctx, t.Placement, t.ID); err != nil {
+	if err := errors.Join(r.Cluster.Destroy(ctx, t.Placement, t.ID), r.Cluster.Destroy(ctx, pg.Scratch(t.ID), t.ID)); err != nil {
 		return nil, fmt.Errorf("remove the data of tenant %s: %w", slug, err)
 	}
 	return nil, r.change(ctx, func(queries *db.Queries) (subjects, error) {
 		err := queries.RemoveTenant(ctx, t.ID)
-		if err == nil && t.Placement != pg.Shared() {
+		if err == nil && t.Placement.Tier() != pg.TierRow {
 			err = queries.RemovePlacement(ctx, db.RemovePlacementParams(t.Placement))
 		}
 		return subjects{t.ID}, err

@@ -10,7 +10,6 @@ import (
 
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
-	"github.com/oselia-platform/oselia/internal/platform"
 )
 
 func TestBadDraftsAreRefusedAndLeaveNothing(t *testing.T) {
@@ -148,12 +147,12 @@ func TestOnlyAPurgeDropsData(t *testing.T) {
 		before := n.footprint()
 		acme := n.create("acme", tier, 1)
 		for _, step := range []struct {
-			change  platform.Transition
+			change  tenant.Transition
 			serving error
 		}{
-			{platform.Block, tenant.ErrBlocked}, {platform.Unblock, nil},
-			{platform.Delete, tenant.ErrUnknown}, {platform.Undelete, nil},
-			{platform.Block, tenant.ErrBlocked}, {platform.Delete, tenant.ErrUnknown},
+			{tenant.Block, tenant.ErrBlocked}, {tenant.Unblock, nil},
+			{tenant.Delete, tenant.ErrUnknown}, {tenant.Undelete, nil},
+			{tenant.Block, tenant.ErrBlocked}, {tenant.Delete, tenant.ErrUnknown},
 		} {
 			if acme.Status != tenant.Deleted {
 				expectCode(t, n.Purge(t.Context(), acme), "not_deleted")
@@ -176,14 +175,14 @@ func TestOnlyAPurgeDropsData(t *testing.T) {
 
 func TestAPurgeOnAStaleViewDropsNothing(t *testing.T) {
 	n := newNode(t)
-	deleted, err := n.ChangeStatus(t.Context(), n.create("acme", pg.TierSchema, 1), platform.Delete)
+	deleted, err := n.ChangeStatus(t.Context(), n.create("acme", pg.TierSchema, 1), tenant.Delete)
 	must(t, err)
-	_, err = n.ChangeStatus(t.Context(), deleted, platform.Undelete)
+	_, err = n.ChangeStatus(t.Context(), deleted, tenant.Undelete)
 	must(t, err)
 	expectCode(t, n.Purge(t.Context(), deleted), "status_changed")
 	n.expectOrders(n.find("acme"), 1)
 
-	for _, change := range []platform.Transition{platform.Block, platform.Delete} {
+	for _, change := range []tenant.Transition{tenant.Block, tenant.Delete} {
 		_, err := n.ChangeStatus(t.Context(), n.find(tenant.PlatformSlug), change)
 		expectCode(t, err, "platform_tenant")
 	}
@@ -198,7 +197,7 @@ func TestSchemaTenantsSpreadOverDatabases(t *testing.T) {
 		t.Errorf("the placements are %s, %s and %s", last.Placement, next.Placement, after.Placement)
 	}
 	n.expectOrders(next, 2)
-	deleted, err := n.ChangeStatus(t.Context(), next, platform.Delete)
+	deleted, err := n.ChangeStatus(t.Context(), next, tenant.Delete)
 	must(t, err)
 	must(t, n.Purge(t.Context(), deleted))
 	n.expectOrders(after, 3)

@@ -5,11 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/google/uuid"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/tenant/db"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
@@ -22,6 +24,10 @@ type Placement struct {
 	pg.Placement
 	Tenants  []uuid.UUID
 	Migrated bool
+	// Failure is why the last migration failed.
+	Failure string
+
+	versions versions
 }
 
 // Placements lists every placement that has a tenant.
@@ -33,9 +39,51 @@ func (r *Registry) Placements(ctx context.Context) ([]Placement, error) {
 	placements := make([]Placement, len(rows))
 	for i, row := range rows {
 		p := row.OseliaControlPlacement
-		placements[i] = Placement{pg.Placement{Database: p.Database, Schema: p.Schema}, row.Tenants, r.isCurrent(p.Versions)}
+		served, failure := r.judge(p)
+		placements[i] = Placement{pg.Placement{Cluster: p.Cluster, Database: p.Database, Schema: p.Schema}, row.Tenants, served, failure, readVersions(p.Versions)}
 	}
 	return placements, nil
+}
+
+// Choose finds a new placement on a cluster, which is named as a person would type it.
+func (r *Registry) Choose(ctx context.Context, cluster string, tier pg.Tier, slug string) (pg.Placement, error) {
+	if !slices.Contains(pg.Tiers, tier) {
+		return pg.Placement{}, app.Invalid("tier", "invalid_tier", "Choose row, schema or database.")
+	}
+	cluster, load := storedClusterName(cluster), map[string]int{}
+	if tier == pg.TierSchema {
+		rows, err := r.queries.PlacementsPerDatabase(ctx, db.PlacementsPerDatabaseParams{Cluster: cluster, SharedSchema: pg.Shared().Schema})
+		if err != nil {
+			return pg.Placement{}, err
+		}
+		for _, row := range rows {
+			load[row.Database] = int(row.Placements)
+		}
+	}
+	return r.Cluster.Place(ctx, cluster, tier, app.NewID(), slug, load)
+}
+
+// Provision makes sure that a placement exists, is registered and has every migration.
+func (r *Registry) Provision(ctx context.Context, p pg.Placement) error {
+	if err := r.queries.AddPlacement(ctx, db.AddPlacementParams(p)); err != nil {
+		return err
+	}
+	due, err := r.Due(ctx)
+	if err != nil {
+		return err
+	}
+	if err := r.Cluster.Provision(ctx, p, due); err != nil {
+		return err
+	}
+	return r.recordMigrated(ctx, p, due, nil)
+}
+
+// Unregister forgets a placement that has been removed. A shared one stays.
+func (r *Registry) Unregister(ctx context.Context, p pg.Placement) error {
+	if p.Tier() == pg.TierRow {
+		return nil
+	}
+	return r.queries.RemovePlacement(ctx, db.RemovePlacementParams(p))
 }
 
 // Each runs fn for placements in parallel. One that fails stops no other.
@@ -85,16 +133,20 @@ func (r *Registry) Migrate(ctx context.Context, progress func(done, total int)) 
 	if err != nil {
 		return err
 	}
+	due, err := r.Due(ctx)
+	if err != nil {
+		return err
+	}
 	var behind []Placement
 	for _, p := range all {
-		if !p.Migrated {
+		if slices.ContainsFunc(due, func(set pg.MigrationSet) bool { return p.versions[set.Name] < set.Version() }) {
 			behind = append(behind, p)
 		}
 	}
 	var mu sync.Mutex
 	done := 0
 	return Each(ctx, behind, func(p Placement) error {
-		err := r.migrate(ctx, p)
+		err := r.migrate(ctx, p, due)
 		mu.Lock()
 		defer mu.Unlock()
 		if done++; progress != nil {
@@ -104,27 +156,23 @@ func (r *Registry) Migrate(ctx context.Context, progress func(done, total int)) 
 	})
 }
 
-func (r *Registry) migrate(ctx context.Context, p Placement) error {
-	failure := r.Cluster.Migrate(ctx, p.Placement, r.Migrations)
+func (r *Registry) migrate(ctx context.Context, p Placement, due []pg.MigrationSet) error {
+	failure := r.Cluster.Migrate(ctx, p.Placement, due)
 	if failure == nil {
-		return r.recordMigrated(ctx, p.Placement, p.Tenants)
+		return r.recordMigrated(ctx, p.Placement, due, p.Tenants)
 	}
 	return errors.Join(failure, r.change(ctx, func(queries *db.Queries) (subjects, error) {
-		return p.Tenants, queries.RecordFailure(ctx, db.RecordFailureParams{Database: p.Database, Schema: p.Schema, Failure: failure.Error()})
+		return p.Tenants, queries.RecordFailure(ctx, db.RecordFailureParams{Cluster: p.Cluster, Database: p.Database, Schema: p.Schema, Failure: failure.Error()})
 	}))
 }
 
-func (r *Registry) recordMigrated(ctx context.Context, p pg.Placement, tenants subjects) error {
-	versions := map[string]int{}
-	for _, set := range r.Migrations {
-		versions[set.Name] = set.Version()
-	}
-	encoded, err := json.Marshal(versions)
+func (r *Registry) recordMigrated(ctx context.Context, p pg.Placement, sets []pg.MigrationSet, tenants subjects) error {
+	encoded, err := json.Marshal(versionsOf(sets))
 	if err != nil {
 		return err
 	}
 	return r.change(ctx, func(queries *db.Queries) (subjects, error) {
-		return tenants, queries.RecordMigrated(ctx, db.RecordMigratedParams{Database: p.Database, Schema: p.Schema, Versions: encoded})
+		return tenants, queries.RecordMigrated(ctx, db.RecordMigratedParams{Cluster: p.Cluster, Database: p.Database, Schema: p.Schema, Versions: encoded})
 	})
 }
 

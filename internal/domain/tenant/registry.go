@@ -2,17 +2,20 @@ package tenant
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"net/url"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
+	"golang.org/x/sync/singleflight"
 
 	"github.com/oselia-platform/oselia/internal/domain/tenant/db"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
+	"github.com/oselia-platform/oselia/internal/infra/memo"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
 )
@@ -23,7 +26,9 @@ const cachedTenants = 100_000
 type Options struct {
 	Cluster *pg.Cluster
 	Bus     *invalidation.Bus
-	Master  *secret.Keyring
+	Master  *Master
+	// Outbound reaches tenants' key services.
+	Outbound *http.Client
 	// Migrations are the tables that every placement must have.
 	Migrations []pg.MigrationSet
 	BaseURL    *url.URL
@@ -35,6 +40,11 @@ type Registry struct {
 	Options
 	queries *db.Queries
 	cache   *invalidation.Cache[ref, *Tenant]
+	domains *invalidation.Cache[string, uuid.UUID]
+	// located holds the URL with which this node has connected to each further cluster.
+	located    sync.Map
+	unwrapped  *memo.Cache[string, unwrapped]
+	unwrapping singleflight.Group
 	// changing bounds creations and purges. Each holds a control connection for
 	// its lock, and needs another to get on.
 	changing chan struct{}
@@ -48,12 +58,16 @@ type ref struct {
 
 // NewRegistry makes a registry.
 func NewRegistry(options Options) *Registry {
-	return &Registry{
-		Options:  options,
-		queries:  db.New(options.Cluster.Control),
-		cache:    invalidation.NewCache[ref](options.Bus, cachedTenants, func(t *Tenant) (uuid.UUID, uuid.UUID) { return t.ID, t.ID }),
-		changing: make(chan struct{}, 2),
+	r := &Registry{
+		Options:   options,
+		queries:   db.New(options.Cluster.Control),
+		cache:     invalidation.NewCache[ref](options.Bus, cachedTenants, func(t *Tenant) (uuid.UUID, uuid.UUID) { return t.ID, t.ID }),
+		domains:   invalidation.NewCache[string](options.Bus, cachedTenants, func(id uuid.UUID) (uuid.UUID, uuid.UUID) { return domainsSubject, id }),
+		unwrapped: memo.New[string, unwrapped](cachedTenants),
+		changing:  make(chan struct{}, 2),
 	}
+	r.Cluster.Locate = r.locate
+	return r
 }
 
 // Find looks a tenant up by its slug or its id, as a person would type them.
@@ -77,6 +91,18 @@ func (r *Registry) ByID(ctx context.Context, id uuid.UUID) (*Tenant, error) {
 	return r.cached(ctx, ref{id: id})
 }
 
+// Current returns a newer entry than t if this node has heard of a change, as it does
+// when a scope outlasts a move or a new key.
+func (r *Registry) Current(ctx context.Context, t *Tenant) *Tenant {
+	if !r.Bus.Changed(t.stamp, t.ID) {
+		return t
+	}
+	if current, err := r.ByID(ctx, t.ID); err == nil {
+		return current
+	}
+	return t
+}
+
 func (r *Registry) cached(ctx context.Context, by ref) (*Tenant, error) {
 	return r.cache.Get(ctx, by, func(ctx context.Context) (*Tenant, error) {
 		t, err := r.load(ctx, by)
@@ -90,6 +116,7 @@ func (r *Registry) cached(ctx context.Context, by ref) (*Tenant, error) {
 func (r *Registry) load(ctx context.Context, by ref) (*Tenant, error) {
 	var row db.TenantByIDRow
 	var err error
+	stamp := r.Bus.Stamp()
 	switch {
 	case by.id != uuid.Nil:
 		row, err = r.queries.TenantByID(ctx, by.id)
@@ -106,70 +133,73 @@ func (r *Registry) load(ctx context.Context, by ref) (*Tenant, error) {
 	if err != nil {
 		return nil, fmt.Errorf("look up a tenant: %w", err)
 	}
-	return r.fromRow(row)
+	return r.fromRow(ctx, row, stamp)
 }
 
 // All lists the tenants by slug.
 func (r *Registry) All(ctx context.Context) ([]*Tenant, error) {
+	stamp := r.Bus.Stamp()
 	rows, err := r.queries.Tenants(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("list tenants: %w", err)
 	}
 	tenants := make([]*Tenant, len(rows))
 	for i, row := range rows {
-		if tenants[i], err = r.fromRow(db.TenantByIDRow(row)); err != nil {
+		if tenants[i], err = r.fromRow(ctx, db.TenantByIDRow(row), stamp); err != nil {
 			return nil, err
 		}
 	}
 	return tenants, nil
 }
 
-func (r *Registry) fromRow(row db.TenantByIDRow) (*Tenant, error) {
-	t := row.OseliaControlTenant
-	keys := make([][]byte, len(t.DataKeys))
-	for i, sealed := range t.DataKeys {
-		var err error
-		if keys[i], err = r.Master.Open(dataKeyPurpose(t.ID), sealed); err != nil {
-			return nil, fmt.Errorf("open the key of tenant %s: %w", t.Slug, err)
-		}
+func (r *Registry) fromRow(ctx context.Context, row db.TenantByIDRow, stamp invalidation.Stamp) (*Tenant, error) {
+	stored := row.OseliaControlTenant
+	t := &Tenant{
+		ID: stored.ID, Slug: stored.Slug, Name: stored.Name, Status: Status(stored.Status), Issuer: stored.Issuer,
+		URL: URL(r.BaseURL, stored.Slug), CreatedAt: stored.CreatedAt, PurgeAt: stored.PurgeAt,
+		Placement:  pg.Placement{Cluster: stored.Cluster, Database: stored.Database, Schema: stored.Schema},
+		KeyVersion: int(stored.SealingKey) + 1, stamp: stamp,
 	}
-	ring, err := secret.NewKeyring(keys...)
-	if err != nil {
+	t.Migrated, t.MigrationFailure = r.judge(row.OseliaControlPlacement)
+	for _, domain := range row.Domains {
+		t.Origins = append(t.Origins, r.origin(domain))
+	}
+	if row.MainDomain != "" {
+		t.URL = r.origin(row.MainDomain)
+	}
+	var err error
+	if t.secrets, err = r.openSecrets(ctx, db.LockKeysRow{ID: t.ID, DataKeys: stored.DataKeys, KeyService: stored.KeyService}); err != nil {
 		return nil, fmt.Errorf("open the key of tenant %s: %w", t.Slug, err)
 	}
-	return &Tenant{
-		ID: t.ID, Slug: t.Slug, Name: t.Name, Status: Status(t.Status), Issuer: t.Issuer, CreatedAt: t.CreatedAt,
-		Placement:        pg.Placement{Database: t.Database, Schema: t.Schema},
-		Migrated:         r.isCurrent(row.OseliaControlPlacement.Versions),
-		MigrationFailure: row.OseliaControlPlacement.Failure,
-		Keys:             ring,
-	}, nil
-}
-
-func dataKeyPurpose(tenant uuid.UUID) string { return "data key of " + tenant.String() }
-
-// isCurrent accepts a placement that is ahead, so that a release can be rolled back.
-func (r *Registry) isCurrent(recorded []byte) bool {
-	var versions map[string]int
-	if json.Unmarshal(recorded, &versions) != nil {
-		return false
+	keys, err := r.plain(ctx, t.secrets)
+	if err == nil {
+		t.Keys, err = secret.NewKeyring(keys...)
 	}
-	for _, set := range r.Migrations {
-		if versions[set.Name] < set.Version() {
-			return false
-		}
+	if err != nil {
+		t.KeyFailure = err.Error()
+		return t, nil //nolint:nilerr // a locked tenant is still listed, and can be unlocked
 	}
-	return true
+	t.Keys.SealWith(t.KeyVersion - 1)
+	return t, nil
 }
 
 // subjects are the tenants that a change makes stale in every node's cache.
 type subjects = []uuid.UUID
 
+// Change runs fn in a transaction on the control schema, and announces with it that a tenant has changed.
+func (r *Registry) Change(ctx context.Context, id uuid.UUID, fn func(pgx.Tx) error) error {
+	return r.announcing(ctx, func(tx pgx.Tx) (subjects, error) { return subjects{id}, fn(tx) })
+}
+
 // change commits a change to the registry together with its announcement.
 func (r *Registry) change(ctx context.Context, fn func(*db.Queries) (subjects, error)) error {
+	return r.announcing(ctx, func(tx pgx.Tx) (subjects, error) { return fn(r.queries.WithTx(tx)) })
+}
+
+func (r *Registry) announcing(ctx context.Context, fn func(pgx.Tx) (subjects, error)) error {
 	var stale subjects
 	err := pgx.BeginFunc(ctx, r.Cluster.Control, func(tx pgx.Tx) (err error) {
-		if stale, err = fn(r.queries.WithTx(tx)); err != nil {
+		if stale, err = fn(tx); err != nil {
 			return err
 		}
 		return r.Bus.Announce(ctx, tx, stale...)

@@ -29,9 +29,14 @@ type opener func(context.Context, pg.Scope, func(*pg.Session) error) error
 // follow looks the tenant up again for as long as the fence turns it away.
 func (r *Registry) follow(ctx context.Context, t *Tenant, user uuid.UUID, open opener, fn func(*pg.Session) error) error {
 	var since time.Time
-	for pause := time.Millisecond; ; pause = min(2*pause, 100*time.Millisecond) {
+	t = r.Current(ctx, t)
+	for pause := time.Millisecond; ; pause = min(2*pause, max(10*time.Millisecond, time.Since(since)/10)) {
+		if t.Keys == nil {
+			return ErrLocked
+		}
 		err := open(ctx, pg.Scope{Placement: t.Placement, Tenant: t.ID, User: user}, fn)
-		if !errors.Is(err, pg.ErrNotHere) {
+		// A move may have removed the database before this node heard of it.
+		if !errors.Is(err, pg.ErrNotHere) && (!pg.IsGone(err) || !since.IsZero()) {
 			return err
 		}
 		if since.IsZero() {
@@ -40,15 +45,19 @@ func (r *Registry) follow(ctx context.Context, t *Tenant, user uuid.UUID, open o
 			return fmt.Errorf("%w: tenant %s: %w", pg.ErrUnavailable, t.Slug, err)
 		}
 		time.Sleep(pause)
-		r.Bus.Forget(t.ID)
-		if t, err = r.ByID(ctx, t.ID); err != nil {
+		moved, err := r.load(ctx, ref{id: t.ID})
+		if err != nil {
 			return err
 		}
+		if moved.Placement != t.Placement {
+			r.Bus.Forget(t.ID)
+		}
+		t = moved
 	}
 }
 
-// Tend runs background work for a tenant. One that is gone, or not migrated yet,
-// has none that could be done.
+// Tend runs background work for a tenant. One whose rows cannot be used has none
+// that could be done.
 func (r *Registry) Tend(work func(context.Context, *Tenant) error) func(context.Context, uuid.UUID) error {
 	return func(ctx context.Context, id uuid.UUID) error {
 		t, err := r.ByID(ctx, id)
@@ -57,8 +66,8 @@ func (r *Registry) Tend(work func(context.Context, *Tenant) error) func(context.
 			return nil
 		case err != nil:
 			return err
-		case t.Status == purging || !t.Migrated:
-			return nil
+		case t.Status == restoring || t.Usable() != nil:
+			return nil //nolint:nilerr // it is passed over until it is served
 		}
 		return work(ctx, t)
 	}

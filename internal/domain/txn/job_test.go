@@ -13,9 +13,9 @@ import (
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/apptest"
 	"github.com/oselia-platform/oselia/internal/domain/outbox"
+	registry "github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/jobs"
-	"github.com/oselia-platform/oselia/internal/platform"
 	"github.com/oselia-platform/oselia/internal/testbed"
 	"github.com/oselia-platform/oselia/internal/testbed/notes"
 )
@@ -86,11 +86,11 @@ func TestAJobThatIsDeliveredManyTimesCommitsOnce(t *testing.T) {
 			t.Fatal(err)
 		}
 
-		blocked, err := bed.ChangeStatus(t.Context(), bed.Tenant(tenant.Slug), platform.Block)
+		blocked, err := bed.ChangeStatus(t.Context(), bed.Tenant(tenant.Slug), registry.Block)
 		if err != nil || bed.RunJob(t.Context(), ref) == nil {
 			t.Fatalf("the job of a blocked tenant was not put off: %v", err)
 		}
-		if _, err := bed.ChangeStatus(t.Context(), blocked, platform.Unblock); err != nil {
+		if _, err := bed.ChangeStatus(t.Context(), blocked, registry.Unblock); err != nil {
 			t.Fatal(err)
 		}
 

@@ -15,6 +15,7 @@ import (
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/audit"
 	"github.com/oselia-platform/oselia/internal/domain/outbox"
+	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
@@ -24,11 +25,18 @@ type Runner struct {
 	Registry *tenant.Registry
 	Relay    *outbox.Relay
 	Chain    *audit.Chain
+	Gate     *quota.Gate
 	Logger   *slog.Logger
 	// Owners are the modules and apps whose jobs this binary runs.
 	Owners []*app.App
 	// People serves app.Tx.People.
 	People func(ctx context.Context, s *pg.Session, ids []uuid.UUID) (map[uuid.UUID]app.Person, error)
+	// Groups and GroupMembers serve those of app.Tx.
+	Groups       func(ctx context.Context, s *pg.Session, user uuid.UUID) ([]app.Group, error)
+	GroupMembers func(ctx context.Context, s *pg.Session, group uuid.UUID) ([]uuid.UUID, error)
+
+	Realtime Realtime
+	Notifier Notifier
 }
 
 // Scope implements app.Scope.
@@ -93,8 +101,20 @@ func (s *Scope) Write(ctx context.Context, fn func(app.Tx) error) error {
 	return s.Update(ctx, func(tx *Tx) error { return fn(tx) })
 }
 
+// current lets a scope that lasts, such as a socket's, see the tenant's new keys.
+func (s *Scope) current(ctx context.Context) *Scope {
+	record := s.runner.Registry.Current(ctx, s.Record)
+	if record == s.Record {
+		return s
+	}
+	renewed := *s
+	renewed.Record = record
+	return &renewed
+}
+
 // View is Read for the platform's own code.
 func (s *Scope) View(ctx context.Context, fn func(*Tx) error) error {
+	s = s.current(ctx)
 	return s.runner.Registry.Read(ctx, s.Record, s.user, func(session *pg.Session) error {
 		tx := s.begin(ctx, session)
 		if err := fn(tx); err != nil {
@@ -106,6 +126,7 @@ func (s *Scope) View(ctx context.Context, fn func(*Tx) error) error {
 
 // Update is Write for the platform's own code.
 func (s *Scope) Update(ctx context.Context, fn func(*Tx) error) error {
+	s = s.current(ctx)
 	var tx *Tx
 	var refusal error
 	err := s.runner.Registry.Write(ctx, s.Record, s.user, func(session *pg.Session) error {

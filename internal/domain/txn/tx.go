@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/google/uuid"
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/audit"
 	"github.com/oselia-platform/oselia/internal/domain/outbox"
-	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
 
@@ -27,6 +25,7 @@ type Tx struct {
 
 	audited, outgoing bool
 	stale             []uuid.UUID
+	signals           []outbox.Event
 }
 
 func (s *Scope) begin(ctx context.Context, session *pg.Session) *Tx {
@@ -35,6 +34,14 @@ func (s *Scope) begin(ctx context.Context, session *pg.Session) *Tx {
 
 // Of gives the platform's own routes the whole of the Tx that they were handed.
 func Of(tx app.Tx) *Tx { return tx.(*Tx) }
+
+// Lend lets an app work in the Tx as if it were its own, with user as User. The
+// database's own idea of the user does not change.
+func (tx *Tx) Lend(a *app.App, user uuid.UUID, work func() error) error {
+	defer func(a *app.App, user uuid.UUID) { tx.app, tx.user = a, user }(tx.app, tx.user)
+	tx.app, tx.user = a, user
+	return work()
+}
 
 func (tx *Tx) fail(err error) { tx.failure = errors.Join(tx.failure, err) }
 
@@ -68,43 +75,22 @@ func (tx *Tx) EnqueueFor(module string, task app.Task) {
 	tx.fail(outbox.AddJob(tx.ctx, tx.Session, name, tx.user, task.Args, tx.Now().Add(task.Delay)))
 }
 
-// Publish implements app.Tx.
-func (tx *Tx) Publish(event app.Event) {
-	name, err := tx.fullName("channel", event.Channel, slices.ContainsFunc(tx.app.Channels, func(c app.AnyChannel) bool {
-		name, _ := c.Describe()
-		return name == event.Channel
-	}))
-	if err == nil {
-		err = outbox.AddEvent(tx.ctx, tx.Session, name, event.Key, event.Data, tx.Now())
-	}
-	tx.outgoing = true
-	tx.fail(err)
-}
-
-// Take implements app.Tx.
-func (tx *Tx) Take(ctx context.Context, q app.Quota, n int64) error {
-	name, err := tx.fullName("quota", q.Name, slices.Contains(tx.app.Quotas, q))
-	if err != nil {
-		return err
-	}
-	return quota.Take(ctx, tx.Session, name, n)
-}
-
-// Release implements app.Tx.
-func (tx *Tx) Release(ctx context.Context, q app.Quota, n int64) error {
-	name, err := tx.fullName("quota", q.Name, slices.Contains(tx.app.Quotas, q))
-	if err != nil {
-		return err
-	}
-	return quota.Release(ctx, tx.Session, name, n)
-}
-
 // People implements app.Tx.
 func (tx *Tx) People(ctx context.Context, ids ...app.ID) (map[app.ID]app.Person, error) {
 	if len(ids) == 0 {
 		return map[app.ID]app.Person{}, nil
 	}
 	return tx.runner.People(ctx, tx.Session, ids)
+}
+
+// Groups implements app.Tx.
+func (tx *Tx) Groups(ctx context.Context) ([]app.Group, error) {
+	return tx.runner.Groups(ctx, tx.Session, tx.user)
+}
+
+// GroupMembers implements app.Tx.
+func (tx *Tx) GroupMembers(ctx context.Context, group app.ID) ([]app.ID, error) {
+	return tx.runner.GroupMembers(ctx, tx.Session, group)
 }
 
 // Invalidate makes every node drop what it has cached about a user or a tenant,
@@ -123,5 +109,8 @@ func (tx *Tx) afterCommit(ctx context.Context) {
 	}
 	if tx.outgoing {
 		tx.runner.Relay.Wake(tx.Record.ID)
+	}
+	for _, event := range tx.signals {
+		tx.runner.Realtime.Publish(event)
 	}
 }

@@ -82,6 +82,8 @@ func readAll(w http.ResponseWriter, r *http.Request) ([]byte, error) {
 	raw, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBodySize))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return nil, errTooLarge
+	} else if _, refused := errors.AsType[*app.Error](err); refused {
+		return nil, err
 	} else if err != nil {
 		return nil, malformed("The body did not arrive whole.")
 	}

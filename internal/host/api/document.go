@@ -14,6 +14,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/idempotency"
+	"github.com/oselia-platform/oselia/internal/infra/web"
 )
 
 // Prefix is where the API is served.
@@ -65,6 +66,7 @@ type Operation struct {
 	schemas *schemas
 	params  []param
 	body    *body
+	upload  *upload
 }
 
 // Add describes a route of an app, at a path under Prefix.
@@ -93,6 +95,12 @@ func (d *Document) Add(owner *app.App, path string, route app.Route) (op *Operat
 		OperationID: op.ID, Method: route.Method, Path: path, Summary: route.Summary, Tags: []string{d.tag(owner)},
 		Responses: map[string]*huma.Response{strconv.Itoa(op.Status): reply, "default": d.problem},
 	}
+	if refusable, ok := reflect.New(route.Handler.Output).Interface().(web.Refusable); ok {
+		status, _ := refusable.Refusal()
+		described.Responses[strconv.Itoa(status)] = &huma.Response{Description: "A refusal, or a problem", Content: map[string]*huma.MediaType{
+			jsonType: reply.Content[jsonType], ProblemType: d.problem.Content[ProblemType],
+		}}
+	}
 	if route.Need != app.Public {
 		described.Security = []map[string][]string{{"bearer": {}}, {"cookie": {}}}
 		described.Extensions = map[string]any{"x-permission": owner.Name + "." + route.Need.Name, "x-role": route.Need.From}
@@ -120,6 +128,8 @@ func defaultStatus(route app.Route) int {
 	switch {
 	case route.Handler.Output == reflect.TypeFor[app.None]():
 		return http.StatusNoContent
+	case route.Handler.Output == reflect.TypeFor[app.Socket]():
+		return http.StatusSwitchingProtocols
 	case route.Method == http.MethodPost:
 		return http.StatusCreated
 	}
@@ -143,12 +153,20 @@ func (op *Operation) describeInput(described *huma.Operation) {
 	if op.body != nil {
 		described.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{jsonType: {Schema: op.body.schema}}}
 	}
+	if op.upload != nil {
+		described.RequestBody = op.upload.describe()
+	}
 }
 
 func (op *Operation) describeReply() (*huma.Response, error) {
 	reply := &huma.Response{Description: http.StatusText(op.Status)}
 	switch output := op.Handler.Output; output {
 	case reflect.TypeFor[app.None]():
+	case reflect.TypeFor[app.Socket]():
+		if op.Handler.InScope == nil || op.Method != http.MethodGet || op.Need != app.Public {
+			return nil, fmt.Errorf("a Socket needs a Long GET route that is Public")
+		}
+		reply.Description = "A WebSocket"
 	case reflect.TypeFor[app.Download]():
 		if op.Handler.InScope == nil || op.Method != http.MethodGet {
 			return nil, fmt.Errorf("a Download needs a Long GET route")

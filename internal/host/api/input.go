@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"net/url"
 	"reflect"
@@ -39,6 +40,16 @@ func (op *Operation) readInput() error {
 	for _, field := range reflect.VisibleFields(input) {
 		p := param{name: field.Tag.Get("query"), in: "query", index: field.Index, fallback: field.Tag.Get("default"), required: field.Tag.Get("required") == "true"}
 		switch name := field.Tag.Get("path"); {
+		case field.Name == "Body" && (field.Type == reflect.TypeFor[app.Upload]() || field.Type == reflect.TypeFor[io.Reader]()):
+			var err error
+			if op.upload, err = newUpload(field); err != nil {
+				return err
+			}
+			if op.upload.streams && op.Handler.InScope == nil {
+				return fmt.Errorf("only a Long route can stream its body")
+			}
+			op.Idempotent = op.Idempotent && !op.upload.streams
+			continue
 		case field.Name == "Body":
 			op.body = &body{index: field.Index, schema: op.schemas.Schema(field.Type, true, "Body")}
 			op.schemas.closeObjects(op.body.schema)
@@ -46,6 +57,8 @@ func (op *Operation) readInput() error {
 		case name != "" && strings.Contains(op.Path, "{"+name+"}"):
 			p.name, p.in, p.required = name, "path", true
 			unbound--
+		case field.Tag.Get("header") != "":
+			p.name, p.in = field.Tag.Get("header"), "header"
 		case field.Anonymous || !field.IsExported():
 			continue
 		case p.name == "":
@@ -74,6 +87,8 @@ type Request struct {
 	values [][]string
 	// body is in canonical form.
 	body []byte
+	// uploaded is an app.Upload or an io.Reader.
+	uploaded any
 	// Key is nil unless the request is to run once.
 	Key *idempotency.Key
 }
@@ -88,8 +103,11 @@ func (op *Operation) Read(w http.ResponseWriter, r *http.Request) (*Request, err
 	var invalid Invalid
 	for i, p := range op.params {
 		texts := query[p.name]
-		if p.in == "path" {
+		switch p.in {
+		case "path":
 			texts = []string{r.PathValue(p.name)}
+		case "header":
+			texts = slices.Clone(r.Header.Values(p.name))
 		}
 		var problems Invalid
 		request.values[i], problems = p.check(op.schemas, texts)
@@ -106,11 +124,16 @@ func (op *Operation) Read(w http.ResponseWriter, r *http.Request) (*Request, err
 			return nil, err
 		}
 	}
+	if op.upload != nil {
+		if request.uploaded, err = op.upload.read(w, r); err != nil {
+			return nil, err
+		}
+	}
 	if key := r.Header.Get(idempotency.Header); key != "" && op.Idempotent {
 		if len(key) > maxKeyLength {
 			return nil, Invalid{tooLong(idempotency.Header, maxKeyLength)}
 		}
-		request.Key = idempotency.NewKey(r.URL.Path, key, query.Encode()+"\n"+string(request.body))
+		request.Key = idempotency.NewKey(r.URL.Path, key, query.Encode()+"\n"+string(request.body)+digest(request.uploaded))
 	}
 	return request, nil
 }
@@ -165,6 +188,9 @@ func (r *Request) Input() (any, error) {
 		if err := decodeBody(r.body, input.Elem().FieldByIndex(r.op.body.index).Addr().Interface()); err != nil {
 			return nil, err
 		}
+	}
+	if r.op.upload != nil {
+		input.Elem().FieldByIndex(r.op.upload.index).Set(reflect.ValueOf(r.uploaded))
 	}
 	return input.Interface(), nil
 }

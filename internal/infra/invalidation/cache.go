@@ -5,7 +5,8 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-	"github.com/maypok86/otter/v2"
+
+	"github.com/oselia-platform/oselia/internal/infra/memo"
 )
 
 // maxAge bounds the harm when a node dies between committing a change and
@@ -15,7 +16,7 @@ const maxAge = 30 * time.Second
 // Cache holds values until the bus says that their subjects have changed.
 type Cache[K comparable, V any] struct {
 	bus     *Bus
-	entries *otter.Cache[K, *entry[V]]
+	entries *memo.Cache[K, entry[V]]
 	// subjects names the tenant and, if there is one, the user that a value depends on.
 	subjects func(V) (tenant, user uuid.UUID)
 }
@@ -28,17 +29,17 @@ type entry[V any] struct {
 
 // NewCache makes a cache of at most size values.
 func NewCache[K comparable, V any](bus *Bus, size int, subjects func(V) (tenant, user uuid.UUID)) *Cache[K, V] {
-	return &Cache[K, V]{bus: bus, subjects: subjects, entries: otter.Must(&otter.Options[K, *entry[V]]{MaximumSize: size})}
+	return &Cache[K, V]{bus: bus, subjects: subjects, entries: memo.New[K, entry[V]](size)}
 }
 
 // Get returns the cached value, or calls load. Errors are not cached.
 func (c *Cache[K, V]) Get(ctx context.Context, key K, load func(context.Context) (V, error)) (V, error) {
-	if e, ok := c.entries.GetIfPresent(key); ok && time.Since(e.loaded) < maxAge {
+	if e, ok := c.entries.Get(key); ok && time.Since(e.loaded) < maxAge {
 		if tenant, user := c.subjects(e.value); c.bus.Fresh(e.stamp, tenant, user) {
 			return e.value, nil
 		}
 	}
-	fresh := &entry[V]{stamp: c.bus.Stamp(), loaded: time.Now()}
+	fresh := entry[V]{stamp: c.bus.Stamp(), loaded: time.Now()}
 	value, err := load(ctx)
 	if err == nil {
 		fresh.value = value

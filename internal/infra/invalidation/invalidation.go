@@ -10,6 +10,7 @@ import (
 	"embed"
 	"encoding/binary"
 	"log/slog"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -27,6 +28,8 @@ const (
 	pollInterval = 500 * time.Millisecond
 	// trustFor is how long after the start of a successful poll caches still count.
 	trustFor = time.Second
+	// Reach is how long it takes until no node serves what an announcement has outdated.
+	Reach = trustFor + 100*time.Millisecond
 	// Subjects share a fixed number of slots. A collision only costs a reload.
 	slots = 1 << 14
 )
@@ -46,7 +49,8 @@ type Bus struct {
 	floor atomic.Uint64
 	// trustedUntil counts from born, so that it is monotonic.
 	trustedUntil atomic.Int64
-	// snapshot is what the last poll could see.
+	// polling guards snapshot, which is what the last poll could see.
+	polling  sync.Mutex
 	snapshot string
 }
 
@@ -61,15 +65,18 @@ func (b *Bus) Stamp() Stamp { return Stamp(b.clock.Load()) }
 // Fresh reports whether a value loaded at stamp can still be used, given the
 // subjects that it depends on.
 func (b *Bus) Fresh(stamp Stamp, subjects ...uuid.UUID) bool {
-	if int64(time.Since(b.born)) > b.trustedUntil.Load() || b.floor.Load() > uint64(stamp) {
-		return false
-	}
+	return int64(time.Since(b.born)) <= b.trustedUntil.Load() && !b.Changed(stamp, subjects...)
+}
+
+// Changed reports whether the node has heard of a change since stamp. Unlike Fresh,
+// it takes silence for none.
+func (b *Bus) Changed(stamp Stamp, subjects ...uuid.UUID) bool {
 	for _, subject := range subjects {
 		if b.slot(subject).Load() > uint64(stamp) {
-			return false
+			return true
 		}
 	}
-	return true
+	return b.floor.Load() > uint64(stamp)
 }
 
 func (b *Bus) slot(subject uuid.UUID) *atomic.Uint64 {
@@ -126,6 +133,8 @@ func (b *Bus) Run(ctx context.Context) {
 // poll reads what the previous poll's snapshot could not see. A serial number
 // would miss an announcement that commits after a later one.
 func (b *Bus) poll(ctx context.Context) error {
+	b.polling.Lock()
+	defer b.polling.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	started := time.Since(b.born)

@@ -4,8 +4,10 @@ package jobs
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -15,6 +17,9 @@ import (
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 	"github.com/riverqueue/river/rivermigrate"
 	"github.com/riverqueue/river/rivertype"
+
+	"github.com/oselia-platform/oselia/internal/infra/ratelimit"
+	"github.com/oselia-platform/oselia/internal/infra/turns"
 )
 
 const (
@@ -41,6 +46,8 @@ func (upkeep) Kind() string { return "upkeep" }
 
 // Options configures a Queue.
 type Options struct {
+	// Node names this process among those that work on the queue.
+	Node string
 	// PollOnly is for a pooler, through which LISTEN does not work.
 	PollOnly bool
 	Logger   *slog.Logger
@@ -54,6 +61,12 @@ type Options struct {
 // Queue is a node's handle on the job queue.
 type Queue struct {
 	client *river.Client[pgx.Tx]
+	pool   *pgxpool.Pool
+
+	allowance *ratelimit.Limiter
+	turns     *turns.Turns
+	// inHand has the ids of the jobs that this node is running.
+	inHand sync.Map
 }
 
 // Migrate creates or updates the queue's tables. Only one node may run it at a time.
@@ -73,15 +86,22 @@ func Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 
 // New makes a queue that accepts jobs. It works on them only during Run.
 func New(pool *pgxpool.Pool, options Options) (*Queue, error) {
+	q := &Queue{pool: pool, allowance: ratelimit.New(allowancePerSecond, allowanceBurst), turns: turns.New(workersPerTenant, workers)}
 	registered := river.NewWorkers()
 	river.AddWorker(registered, river.WorkFunc(func(ctx context.Context, job *river.Job[Ref]) error {
-		return options.Work(ctx, job.Args)
+		q.inHand.Store(job.ID, nil)
+		defer q.inHand.Delete(job.ID)
+		if job.Queue == bulkQueue {
+			return options.Work(ctx, job.Args)
+		}
+		return q.inTurn(ctx, job.Args.Tenant, func() error { return options.Work(ctx, job.Args) })
 	}))
 	river.AddWorker(registered, &upkeepWorker{run: options.Upkeep, limit: options.UpkeepInterval})
 	client, err := river.NewClient(riverpgxv5.New(pool), &river.Config{
+		ID:                   options.Node,
 		Schema:               schema,
 		Workers:              registered,
-		Queues:               map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: workers}},
+		Queues:               map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: workers}, bulkQueue: {MaxWorkers: bulkWorkers}},
 		PollOnly:             options.PollOnly,
 		JobTimeout:           jobTimeout,
 		RescueStuckJobsAfter: 2 * jobTimeout,
@@ -94,7 +114,8 @@ func New(pool *pgxpool.Pool, options Options) (*Queue, error) {
 			nil,
 		)},
 	})
-	return &Queue{client: client}, err
+	q.client = client
+	return q, err
 }
 
 // Add queues jobs.
@@ -104,9 +125,9 @@ func (q *Queue) Add(ctx context.Context, refs []Ref) error {
 	}
 	params := make([]river.InsertManyParams, len(refs))
 	for i, ref := range refs {
-		params[i].Args = ref
+		params[i] = river.InsertManyParams{Args: ref, InsertOpts: &river.InsertOpts{Queue: q.queueFor(ref)}}
 		if ref.Delay > 0 {
-			params[i].InsertOpts = &river.InsertOpts{ScheduledAt: time.Now().Add(ref.Delay)}
+			params[i].InsertOpts.ScheduledAt = time.Now().Add(ref.Delay)
 		}
 	}
 	_, err := q.client.InsertMany(ctx, params)
@@ -120,6 +141,12 @@ func (q *Queue) Run(ctx context.Context) error {
 	}
 	<-q.client.Stopped()
 	return nil
+}
+
+// IsLater reports whether err comes from Later.
+func IsLater(err error) bool {
+	_, later := errors.AsType[*river.JobSnoozeError](err)
+	return later
 }
 
 // Later is what Work returns to try again after a delay, using up no attempt.
@@ -145,9 +172,15 @@ func (r reporter) HandlePanic(ctx context.Context, job *rivertype.JobRow, value 
 	return r.HandleError(ctx, job, fmt.Errorf("panic: %v\n%s", value, trace))
 }
 
-// warningsOnly drops River's running commentary.
+// warningsOnly drops River's running commentary. Its errors become warnings: it tries again
+// by itself, and has several a second while the database is down.
 type warningsOnly struct{ slog.Handler }
 
 func (w warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
 	return level >= slog.LevelWarn && ctx.Err() == nil && w.Handler.Enabled(ctx, level)
+}
+
+func (w warningsOnly) Handle(ctx context.Context, record slog.Record) error {
+	record.Level = slog.LevelWarn
+	return w.Handler.Handle(ctx, record)
 }

@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"net/url"
 	"slices"
 	"strings"
 	"syscall"
@@ -116,4 +117,16 @@ func (g Guard) Client() *http.Client {
 			return nil
 		},
 	}
+}
+
+// SafeURL reports whether a URL is fit for secrets: HTTPS, or HTTP on this machine.
+func SafeURL(text string) bool {
+	u, err := url.Parse(text)
+	if err != nil {
+		return false
+	}
+	host := u.Hostname()
+	addr, _ := netip.ParseAddr(host)
+	local := addr.IsLoopback() || host == "localhost" || strings.HasSuffix(host, ".localhost")
+	return host != "" && (u.Scheme == "https" || (u.Scheme == "http" && local))
 }

@@ -8,6 +8,12 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/oselia-platform/oselia/internal/infra/logs"
+	"github.com/oselia-platform/oselia/internal/infra/turns"
 )
 
 func TestHashAndVerify(t *testing.T) {
@@ -33,7 +39,7 @@ func TestHashesTakeTurnsAndALongQueueIsRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var started atomic.Int64
 		finish := make(chan struct{})
-		h := &Hasher{slots: make(chan struct{}, 2), derive: func(_, _ []byte, _, _ uint32, _ uint8, size uint32) []byte {
+		h := &Hasher{slots: make(chan struct{}, 2), turns: turns.New(2, 2*maxWaitingPerCore), derive: func(_, _ []byte, _, _ uint32, _ uint8, size uint32) []byte {
 			started.Add(1)
 			<-finish
 			return make([]byte, size)
@@ -53,5 +59,24 @@ func TestHashesTakeTurnsAndALongQueueIsRefused(t *testing.T) {
 		}
 		close(finish)
 		group.Wait()
+	})
+}
+
+func TestOneTenantsBacklogDelaysAnotherByOneRound(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := &Hasher{slots: make(chan struct{}, 2), turns: turns.New(2, 100), derive: func([]byte, []byte, uint32, uint32, uint8, uint32) []byte {
+			time.Sleep(time.Second)
+			return nil
+		}}
+		var flood sync.WaitGroup
+		for range 100 {
+			flood.Go(func() { _, _ = h.Hash(t.Context(), "guess") })
+		}
+		synctest.Wait()
+		began := time.Now()
+		if _, err := h.Hash(logs.With(t.Context(), &logs.Fields{Tenant: uuid.New()}), "mine"); err != nil || time.Since(began) != 2*time.Second {
+			t.Errorf("it took %s: %v", time.Since(began), err)
+		}
+		flood.Wait()
 	})
 }

@@ -57,6 +57,7 @@ type foreignKey struct {
 	First      string `json:"first"`
 	FirstThere string `json:"first_there"`
 	Deferrable bool   `json:"deferrable"`
+	OnUpdate   bool   `json:"on_update"`
 	SameSchema bool   `json:"same_schema"`
 }
 

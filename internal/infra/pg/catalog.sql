@@ -39,6 +39,7 @@ SELECT json_build_object(
                     'first', (SELECT attname FROM pg_attribute WHERE attrelid = f.conrelid AND attnum = f.conkey[1]),
                     'first_there', (SELECT attname FROM pg_attribute WHERE attrelid = f.confrelid AND attnum = f.confkey[1]),
                     'deferrable', f.condeferrable AND f.confdeltype <> 'r' AND f.confupdtype <> 'r',
+                    'on_update', f.confupdtype NOT IN ('a', 'r'),
                     'same_schema', (SELECT relnamespace = c.relnamespace FROM pg_class WHERE oid = f.confrelid))
                 FROM pg_constraint f WHERE f.conrelid = c.oid AND f.contype = 'f'),
             'policies', ARRAY(

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
@@ -34,17 +35,28 @@ const (
 	statementTimeout = 30 * time.Second
 )
 
-// Cluster is one PostgreSQL server, or a pooler in front of one.
+// Cluster is one PostgreSQL server, or a pooler in front of one. The main one, which
+// Open returns, also reaches the placements on all others.
 type Cluster struct {
 	// Control reaches the control schema, which holds nothing of a tenant's.
 	Control *pgxpool.Pool
 	// Watch is one connection to the control schema that no load can take.
 	Watch *pgxpool.Pool
 
+	// Locate gives the URL of a further cluster, by its name.
+	Locate func(ctx context.Context, name string) (url string, err error)
+
+	// name is empty for the main cluster.
+	name     string
+	limit    int
+	remotes  remotes
 	info     Info
 	roles    roles
 	requests *pool
+	shares   *shares
 	owners   *pool
+	// hosts is nil unless the URL names several.
+	hosts *hosts
 
 	descriptions descriptionCache
 	// scoped holds the databases whose oselia_scope schema is known to be current.
@@ -53,8 +65,10 @@ type Cluster struct {
 
 // Info describes a cluster as Open found it.
 type Info struct {
-	Version        string
-	Database       string
+	Version  string
+	Database string
+	// Address has the host and the database, and no credentials.
+	Address        string
 	Superuser      bool
 	MaxConnections int
 	// Pooled is whether a pooler such as PgBouncer stands in between.
@@ -67,30 +81,10 @@ func Open(ctx context.Context, url string, maxConnections int) (*Cluster, error)
 	if maxConnections < MinConnections {
 		return nil, fmt.Errorf("the connection limit must be at least %d", MinConnections)
 	}
-	config, err := pgxpool.ParseConfig(url)
+	c, config, err := openStorage(ctx, "", url, maxConnections)
 	if err != nil {
-		// The cause would repeat the URL, password and all.
-		return nil, errors.New("the database URL is not valid; it looks like postgres://user:password@host:5432/database")
-	}
-	base := config.ConnConfig
-	if base.ConnectTimeout == 0 {
-		base.ConnectTimeout = connectTimeout
-	}
-	base.RuntimeParams["application_name"] = "oselia"
-
-	c := &Cluster{}
-	if err := c.meet(ctx, base); err != nil {
 		return nil, err
 	}
-	if c.info.Pooled {
-		base.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
-	}
-
-	owner := base.Copy()
-	owner.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
-	c.owners = newPool(owner, ownerConnections)
-	c.requests = newPool(c.requestConfig(base), maxConnections-ownerConnections-controlConnections-standingConnections)
-
 	config.AfterConnect = func(_ context.Context, conn *pgx.Conn) error {
 		RegisterTypes(conn.TypeMap())
 		return nil
@@ -106,6 +100,41 @@ func Open(ctx context.Context, url string, maxConnections int) (*Cluster, error)
 		return nil, err
 	}
 	return c, nil
+}
+
+// openStorage opens all of a cluster but its control connections.
+func openStorage(ctx context.Context, name, url string, limit int) (*Cluster, *pgxpool.Config, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		// The cause would repeat the URL, password and all.
+		return nil, nil, errors.New("the database URL is not valid; it looks like postgres://user:password@host:5432/database")
+	}
+	base := config.ConnConfig
+	if base.ConnectTimeout == 0 {
+		base.ConnectTimeout = connectTimeout
+	}
+	base.RuntimeParams["application_name"] = "oselia"
+	// Of several hosts only the primary will do. A check for read-write would refuse the
+	// requests' connections, which start read-only.
+	c := &Cluster{name: name, limit: limit, hosts: followHosts(&base.Config)}
+	if base.ValidateConnect != nil || c.hosts != nil {
+		base.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsPrimary
+	}
+	if c.hosts != nil {
+		c.hosts.search(ctx)
+	}
+	if err := c.meet(ctx, base); err != nil {
+		return nil, nil, err
+	}
+	if c.info.Pooled {
+		base.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
+	owner := base.Copy()
+	owner.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	c.owners = newPool(owner, ownerConnections)
+	c.requests = newPool(c.requestConfig(base), limit-ownerConnections-controlConnections-standingConnections)
+	c.shares = newShares(newGovernor(), c.requests.limit)
+	return c, config, nil
 }
 
 // requestConfig makes a connection start as the request role and read-only. A
@@ -170,6 +199,7 @@ func (c *Cluster) meet(ctx context.Context, config *pgx.ConnConfig) error {
 	}
 	// A pooler has to invent the process id that it announces.
 	c.info.Pooled = backend != conn.PgConn().PID()
+	c.info.Address = fmt.Sprintf("%s:%d/%s", config.Host, config.Port, c.info.Database)
 	c.roles = rolesOf(c.roles.owner)
 	if err := c.roles.ensure(ctx, conn); err != nil {
 		return fmt.Errorf("create role %s and its like (the database role needs CREATEROLE): %w", c.roles.request, err)
@@ -180,8 +210,12 @@ func (c *Cluster) meet(ctx context.Context, config *pgx.ConnConfig) error {
 // Info describes the cluster.
 func (c *Cluster) Info() Info { return c.info }
 
-// Run closes connections that have been idle for a while, until ctx ends.
+// Run governs tenants' shares, follows failovers, and closes connections that have been idle for a while, until ctx ends.
 func (c *Cluster) Run(ctx context.Context) {
+	var group sync.WaitGroup
+	defer group.Wait()
+	group.Go(func() { c.govern(ctx) })
+	group.Go(func() { c.followPrimaries(ctx) })
 	ticker := time.NewTicker(5 * time.Second)
 	defer ticker.Stop()
 	for {
@@ -189,18 +223,24 @@ func (c *Cluster) Run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case now := <-ticker.C:
-			c.requests.closeIdle(func(idle *conn) bool { return now.Sub(idle.released) > time.Minute })
-			c.owners.closeIdle(func(idle *conn) bool { return now.Sub(idle.released) > 5*time.Second })
+			c.each(func(c *Cluster) {
+				c.requests.closeIdle(func(idle *conn) bool { return now.Sub(idle.released) > time.Minute })
+				c.owners.closeIdle(func(idle *conn) bool { return now.Sub(idle.released) > 5*time.Second })
+			})
 		}
 	}
 }
 
 // Close closes every connection.
 func (c *Cluster) Close() {
-	c.requests.close()
-	c.owners.close()
+	c.each((*Cluster).closePools)
 	c.Control.Close()
 	c.Watch.Close()
+}
+
+func (c *Cluster) closePools() {
+	c.requests.close()
+	c.owners.close()
 }
 
 // asOwner lends fn a connection that sees every tenant in a database. It is for

@@ -29,7 +29,9 @@ const (
 	codeProtocolViolation  = "08P01"
 	codeNoPrivilege        = "42501"
 	codeInUse              = "55006"
+	codeLockTimeout        = "55P03"
 	codeUniqueViolation    = "23505"
+	codeForeignKey         = "23503"
 	codeSerialization      = "40001"
 	codeDeadlock           = "40P01"
 	codeUnsupported        = "0A000"
@@ -47,6 +49,12 @@ func code(err error) string {
 
 // IsUniqueViolation reports whether err is a duplicate key.
 func IsUniqueViolation(err error) bool { return code(err) == codeUniqueViolation }
+
+// IsStillReferenced reports whether err is the breach of a foreign key.
+func IsStillReferenced(err error) bool { return code(err) == codeForeignKey }
+
+// IsGone reports whether err comes from a database that does not exist.
+func IsGone(err error) bool { return code(err) == codeUnknownDatabase }
 
 // IsUnavailable reports whether err comes from a database that is down,
 // restarting or overloaded, rather than from the statement.

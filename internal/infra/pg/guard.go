@@ -52,6 +52,10 @@ func (c *Cluster) guard(ctx context.Context, conn *pgx.Conn, schema string) erro
 
 // Repair puts back the guards of a placement that were removed or altered.
 func (c *Cluster) Repair(ctx context.Context, p Placement) error {
+	c, err := c.at(ctx, p)
+	if err != nil {
+		return err
+	}
 	scope := Placement{Database: p.Database, Schema: scopeSchema}
 	if err := c.migrating(ctx, scope, false, func(conn *pgx.Conn) error { return c.guardScope(ctx, conn) }); err != nil {
 		return err

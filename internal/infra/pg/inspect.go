@@ -20,6 +20,10 @@ type Inspection struct {
 // Inspect checks every isolation rule in a placement, first in the catalog and
 // then by trying to read as a request would. Tenants are those that belong there.
 func (c *Cluster) Inspect(ctx context.Context, p Placement, sets []MigrationSet, tenants []uuid.UUID) (Inspection, error) {
+	c, err := c.at(ctx, p)
+	if err != nil {
+		return Inspection{}, err
+	}
 	var result Inspection
 	shared, err := c.inspectScope(ctx, p.Database)
 	if err != nil {

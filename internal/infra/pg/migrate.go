@@ -18,6 +18,10 @@ const migrationLockTimeout = "5s"
 // Migrate brings a placement up to date in one transaction: every pending
 // migration applies and every table is guarded, or nothing changes.
 func (c *Cluster) Migrate(ctx context.Context, p Placement, sets []MigrationSet) error {
+	c, err := c.at(ctx, p)
+	if err != nil {
+		return err
+	}
 	return c.migratePlacement(ctx, p, sets, false)
 }
 
@@ -52,12 +56,13 @@ func (c *Cluster) migratePlacement(ctx context.Context, p Placement, sets []Migr
 
 // MigrateControl brings a schema of the main database up to date. Its tables
 // are no tenant's, so the table rules do not apply and requests get no access.
-func (c *Cluster) MigrateControl(ctx context.Context, schema string, sets ...MigrationSet) error {
+// Contract steps at the end of a set are applied only with contract.
+func (c *Cluster) MigrateControl(ctx context.Context, schema string, contract bool, sets ...MigrationSet) error {
 	if err := c.ensureScope(ctx, ""); err != nil {
 		return err
 	}
 	return c.migrating(ctx, Placement{Schema: schema}, true, func(conn *pgx.Conn) error {
-		return applyPending(ctx, conn, schema, sets...)
+		return applyPending(ctx, conn, schema, contract, sets)
 	})
 }
 
@@ -98,13 +103,19 @@ func appliedSteps(ctx context.Context, conn *pgx.Conn, schema string) (map[strin
 	return applied, err
 }
 
-func applyPending(ctx context.Context, conn *pgx.Conn, schema string, sets ...MigrationSet) error {
+func applyPending(ctx context.Context, conn *pgx.Conn, schema string, contract bool, sets []MigrationSet) error {
 	applied, err := appliedSteps(ctx, conn, schema)
 	if err != nil {
 		return err
 	}
 	for _, set := range sets {
-		if err := apply(ctx, conn, schema, set, len(applied[set.Name])); err != nil {
+		done := applied[set.Name]
+		if slices.ContainsFunc(done[min(set.Version(), len(done)):], isContract) {
+			return fmt.Errorf("%s: %w", set.Name, ErrContracted)
+		} else if !contract {
+			set = set.UpTo(set.Expanded())
+		}
+		if err := apply(ctx, conn, schema, set, len(done)); err != nil {
 			return err
 		}
 	}

@@ -3,6 +3,7 @@ package pg
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io/fs"
 	"regexp"
@@ -31,10 +32,44 @@ type step struct {
 // Version is the number of the set's last migration.
 func (m MigrationSet) Version() int { return len(m.steps) }
 
+// Expanded is the last migration that this release cannot do without. Any after it are
+// contract steps, which remove what only earlier releases use.
+func (m MigrationSet) Expanded() int {
+	n := len(m.steps)
+	for n > 0 && isContract(m.steps[n-1].checksum) {
+		n--
+	}
+	return n
+}
+
+// LastContract is the number of the last contract step, or 0.
+func (m MigrationSet) LastContract() int {
+	n := len(m.steps)
+	for n > 0 && !isContract(m.steps[n-1].checksum) {
+		n--
+	}
+	return n
+}
+
+// contractMark heads a contract step's checksum, where a release that lacks the file can see it.
+const contractMark = "contract:"
+
+func isContract(checksum string) bool { return strings.HasPrefix(checksum, contractMark) }
+
+// ErrContracted means that a later release has removed something which this one uses.
+var ErrContracted = errors.New("a later release has applied a contract step that this one does not know; run that release or a later one")
+
+// UpTo is the set as the release had it whose last migration was version.
+func (m MigrationSet) UpTo(version int) MigrationSet {
+	m.steps = m.steps[:min(max(version, 0), len(m.steps))]
+	return m
+}
+
 var (
 	stepName = regexp.MustCompile(`(?i)^(\d{1,6})[_-].+\.sql$`)
 	// Files written for goose work as they are; nothing is ever migrated down.
 	downSection = regexp.MustCompile(`(?ims)^--\s*\+goose\s+down.*`)
+	contracts   = regexp.MustCompile(`(?im)^\s*--\s*oselia\s*:\s*contract\b`)
 	endsTx      = regexp.MustCompile(`(?im)(^|;)\s*(BEGIN|COMMIT|ROLLBACK)(\s+(WORK|TRANSACTION))?\s*;`)
 )
 
@@ -85,5 +120,9 @@ func loadStep(files fs.FS, file string) (step, error) {
 		return step{}, errOwnTransaction
 	}
 	sum := sha256.Sum256([]byte(sql))
-	return step{version: version, file: file, sql: sql, checksum: hex.EncodeToString(sum[:8])}, nil
+	checksum := hex.EncodeToString(sum[:8])
+	if contracts.MatchString(sql) {
+		checksum = contractMark + checksum
+	}
+	return step{version: version, file: file, sql: sql, checksum: checksum}, nil
 }

@@ -3,6 +3,7 @@ package pg
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,6 +21,12 @@ const (
 	TierDatabase Tier = "database"
 )
 
+// Tiers run from the least apart to the most.
+var Tiers = []Tier{TierRow, TierSchema, TierDatabase}
+
+// Below reports whether other keeps a tenant further apart than t.
+func (t Tier) Below(other Tier) bool { return slices.Index(Tiers, t) < slices.Index(Tiers, other) }
+
 // dataSchema holds the row tier's tables, and those of a tenant with a database.
 const dataSchema = "oselia_data"
 
@@ -29,7 +36,8 @@ const schemasPerDatabase = 200
 
 // Placement is one copy of the tenant tables.
 type Placement struct {
-	// Database is empty for the main one.
+	// Cluster is empty for the main one, and so is Database for the cluster's own.
+	Cluster  string
 	Database string
 	Schema   string
 }
@@ -49,35 +57,49 @@ func (p Placement) Tier() Tier {
 }
 
 func (p Placement) String() string {
-	if p.Database == "" {
-		return p.Schema
+	name := strings.TrimPrefix(p.Database+"."+p.Schema, ".")
+	if p.Cluster != "" {
+		return p.Cluster + ":" + name
 	}
-	return p.Database + "." + p.Schema
+	return name
 }
 
-// Place chooses where a new tenant goes. Load is how many placements each
-// database has. Names end in the random part of the tenant's id, so they never
-// meet a schema or database that exists already.
-func (c *Cluster) Place(tier Tier, tenant uuid.UUID, slug string, load map[string]int) (Placement, error) {
-	name := fmt.Sprintf("%.24s_%x", strings.ReplaceAll(slug, "-", "_"), tenant[10:])
+// Scratch is where a tenant's rows from an earlier release are migrated before they go on.
+func Scratch(tenant uuid.UUID) Placement {
+	return Placement{Schema: fmt.Sprintf("import_%x", tenant[:])}
+}
+
+// Place chooses where a tenant goes on a cluster. Load is how many placements each of
+// its databases has. Names end in the random part of a new id, so they never meet a
+// schema or database that exists, or has existed.
+func (c *Cluster) Place(ctx context.Context, cluster string, tier Tier, id uuid.UUID, slug string, load map[string]int) (Placement, error) {
+	c, err := c.at(ctx, Placement{Cluster: cluster})
+	if err != nil {
+		return Placement{}, err
+	}
+	name := fmt.Sprintf("%.24s_%x", strings.ReplaceAll(slug, "-", "_"), id[10:])
 	prefix := shorten(c.info.Database, 24)
 	switch tier {
 	case TierRow:
-		return Shared(), nil
+		return Placement{Cluster: cluster, Schema: dataSchema}, nil
 	case TierDatabase:
-		return Placement{Database: prefix + "_" + name, Schema: dataSchema}, nil
+		return Placement{Cluster: cluster, Database: prefix + "_" + name, Schema: dataSchema}, nil
 	case TierSchema:
 		database := ""
 		for n := 2; load[database] >= schemasPerDatabase; n++ {
 			database = fmt.Sprintf("%s_schemas_%d", prefix, n)
 		}
-		return Placement{Database: database, Schema: "tenant_" + name}, nil
+		return Placement{Cluster: cluster, Database: database, Schema: "tenant_" + name}, nil
 	}
 	return Placement{}, fmt.Errorf("there is no tier %q; choose row, schema or database", tier)
 }
 
 // Provision creates a placement if it is missing, and migrates it.
 func (c *Cluster) Provision(ctx context.Context, p Placement, sets []MigrationSet) error {
+	c, err := c.at(ctx, p)
+	if err != nil {
+		return err
+	}
 	if p.Database != "" {
 		if err := c.createDatabase(ctx, p.Database); err != nil {
 			return fmt.Errorf("create database %s: %w", p.Database, err)
@@ -105,6 +127,10 @@ func (c *Cluster) createDatabase(ctx context.Context, name string) error {
 
 // Admit opens a placement's fence to a tenant.
 func (c *Cluster) Admit(ctx context.Context, p Placement, tenant uuid.UUID) error {
+	c, err := c.at(ctx, p)
+	if err != nil {
+		return err
+	}
 	return c.asOwner(ctx, p.Database, func(conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, "INSERT INTO oselia_scope.fence VALUES ($1, $2, 'active')", tenant, p.Schema)
 		return err
@@ -114,20 +140,26 @@ func (c *Cluster) Admit(ctx context.Context, p Placement, tenant uuid.UUID) erro
 // Destroy removes a tenant's data from a placement for good, and the placement
 // too unless it is shared. It can be repeated after a failure.
 func (c *Cluster) Destroy(ctx context.Context, p Placement, tenant uuid.UUID) error {
+	c, err := c.at(ctx, p)
+	if err != nil {
+		return err
+	}
 	if p.Tier() == TierDatabase {
 		c.requests.closeIdleTo(p.Database)
 		c.owners.closeIdleTo(p.Database)
 		c.scoped.Delete(p.Database)
 		return c.asOwner(ctx, "", func(conn *pgx.Conn) error { return dropDatabase(ctx, conn, p.Database) })
 	}
-	if err := c.ensureScope(ctx, p.Database); code(err) == codeUnknownDatabase {
+	if err := c.ensureScope(ctx, p.Database); IsGone(err) {
 		return nil
 	} else if err != nil {
 		return err
 	}
 	return c.asOwner(ctx, p.Database, func(conn *pgx.Conn) error {
+		// A frozen tenant has no writers here, and the lock would stop those of its new placement.
 		sql := fmt.Sprintf(`
-			SELECT pg_advisory_xact_lock(hashtextextended('%[1]s', 0));
+			SELECT pg_advisory_xact_lock(hashtextextended('%[1]s', 0)) FROM oselia_scope.fence
+			WHERE tenant = '%[1]s' AND schema = %[2]s AND state <> 'frozen';
 			DELETE FROM oselia_scope.fence WHERE tenant = '%[1]s' AND schema = %[2]s;
 			DELETE FROM oselia_scope.move_log WHERE tenant = '%[1]s' AND schema = %[2]s;
 			SET CONSTRAINTS ALL DEFERRED;`, tenant, literal(p.Schema))
@@ -163,6 +195,10 @@ func dropDatabase(ctx context.Context, conn *pgx.Conn, name string) (err error) 
 // in it. A source is a table with an optional WHERE clause, in which "now.at" is
 // the time. It lets upkeep visit only the tenants that need it.
 func (c *Cluster) TenantsWith(ctx context.Context, p Placement, now time.Time, sources []string) ([][]uuid.UUID, error) {
+	c, err := c.at(ctx, p)
+	if err != nil {
+		return nil, err
+	}
 	selects := make([]string, len(sources))
 	for i, source := range sources {
 		selects[i] = "ARRAY(SELECT DISTINCT tenant_id FROM " + quote(p.Schema) + "." + source + ")"

@@ -234,7 +234,7 @@ func (p *pool) dial(ctx context.Context, database string) (*conn, error) {
 // backend that was just hung up on takes a moment to leave.
 func connect(ctx context.Context, config *pgx.ConnConfig) (*pgx.Conn, error) {
 	for deadline := time.Now().Add(maxWait); ; {
-		connected, err := pgx.ConnectConfig(ctx, config)
+		connected, err := connectToAny(ctx, config)
 		switch {
 		case err == nil:
 			return connected, nil
@@ -245,6 +245,21 @@ func connect(ctx context.Context, config *pgx.ConnConfig) (*pgx.Conn, error) {
 		}
 		time.Sleep(20*time.Millisecond + rand.N(100*time.Millisecond)) //nolint:gosec // jitter
 	}
+}
+
+// connectToAny goes on where pgx gives up: at a host that lacks the database, as a
+// standby does that has not replayed its creation yet.
+func connectToAny(ctx context.Context, config *pgx.ConnConfig) (*pgx.Conn, error) {
+	connected, err := pgx.ConnectConfig(ctx, config)
+	if !IsGone(err) || len(config.Fallbacks) == 0 {
+		return connected, err
+	}
+	rest, next := config.Copy(), config.Fallbacks[0]
+	rest.Host, rest.Port, rest.TLSConfig, rest.Fallbacks = next.Host, next.Port, next.TLSConfig, rest.Fallbacks[1:]
+	if connected, failure := connectToAny(ctx, rest); failure == nil {
+		return connected, nil
+	}
+	return nil, err
 }
 
 func (c *conn) hangUp() {

@@ -131,7 +131,7 @@ func (s *Session) send(ctx context.Context, statements []statement) (*rows, erro
 	return s.open, nil
 }
 
-func (s *Session) ready(ctx context.Context) (err error) {
+func (s *Session) ready(ctx context.Context) error {
 	switch {
 	case s.ended:
 		return errEnded
@@ -142,8 +142,18 @@ func (s *Session) ready(ctx context.Context) (err error) {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case s.conn == nil:
-		place := s.scope.Placement
-		s.conn, err = s.cluster.requests.acquire(ctx, s.cluster.databaseName(place.Database), place.Schema)
+		return s.connect(ctx)
+	}
+	return nil
+}
+
+func (s *Session) connect(ctx context.Context) (err error) {
+	if s.ticket, err = s.cluster.shares.take(ctx, s.scope.Tenant); err != nil {
+		return err
+	}
+	place := s.scope.Placement
+	if s.conn, err = s.cluster.requests.acquire(ctx, s.cluster.databaseName(place.Database), place.Schema); err != nil {
+		s.cluster.shares.giveBack(s.ticket)
 	}
 	return err
 }

@@ -68,6 +68,9 @@ func (r relation) violations() []Violation {
 		if !f.Deferrable {
 			broken("deferrable", "%s must be DEFERRABLE and not RESTRICT, so that a move can copy rows in any order", f.Name)
 		}
+		if f.OnUpdate {
+			broken("fixed-keys", "%s must have no ON UPDATE action, so that a move can set rows aside while it copies changes", f.Name)
+		}
 		if !f.SameSchema {
 			broken("own-schema", "%s must refer to a table of the same schema", f.Name)
 		}

@@ -18,6 +18,7 @@ func TestAMigrationThatBreaksARuleIsRefusedByName(t *testing.T) {
 		{"tenant-first", table + ", other uuid, FOREIGN KEY (other, id) REFERENCES shop_orders DEFERRABLE)"},
 		{"deferrable", table + ", FOREIGN KEY (tenant_id, id) REFERENCES shop_orders)"},
 		{"deferrable", table + ", FOREIGN KEY (tenant_id, id) REFERENCES shop_orders ON DELETE RESTRICT DEFERRABLE)"},
+		{"fixed-keys", table + ", FOREIGN KEY (tenant_id, id) REFERENCES shop_orders ON UPDATE CASCADE DEFERRABLE)"},
 		{"own-schema", "CREATE SCHEMA elsewhere; CREATE TABLE elsewhere.shop_new ()"},
 		{"own-schema", table + `, s text COLLATE "C", FOREIGN KEY (tenant_id, s) REFERENCES oselia_scope.fence DEFERRABLE)`},
 		{"no-sequences", table + ", n serial)"},

@@ -8,6 +8,10 @@ RETURN nullif(left(current_setting('oselia.scope', true), 36), '')::uuid;
 CREATE OR REPLACE FUNCTION user_id() RETURNS uuid LANGUAGE sql STABLE PARALLEL SAFE
 RETURN nullif(substr(current_setting('oselia.scope', true), 37), '')::uuid;
 
+-- For an app's triggers, which must not act on rows that are only being copied.
+CREATE OR REPLACE FUNCTION copying() RETURNS boolean LANGUAGE sql STABLE PARALLEL SAFE
+RETURN coalesce(current_setting('oselia.copying', true) = 'on', false);
+
 -- An old snapshot would not see the fence close. Locking the row makes it fail
 -- with 40001 instead, and needs a right that requests must not have.
 CREATE OR REPLACE FUNCTION locked_fence(uuid, text) RETURNS text LANGUAGE sql

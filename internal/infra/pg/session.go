@@ -10,9 +10,13 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/trace"
 )
 
 const maxAttempts = 8
+
+var spanNames = map[bool]string{false: "read", true: "transaction"}
 
 // Scope says whose rows a Session may see, and where they are.
 type Scope struct {
@@ -32,6 +36,7 @@ type Session struct {
 	scope   Scope
 	writes  bool
 
+	ticket   ticket
 	conn     *conn
 	begun    bool
 	ended    bool
@@ -60,6 +65,15 @@ func (c *Cluster) Write(ctx context.Context, scope Scope, fn func(*Session) erro
 }
 
 func (c *Cluster) run(ctx context.Context, scope Scope, writes bool, fn func(*Session) error) error {
+	c, err := c.at(ctx, scope.Placement)
+	if err != nil {
+		return err
+	}
+	if parent := trace.SpanFromContext(ctx); parent.IsRecording() {
+		_, span := parent.TracerProvider().Tracer("oselia").Start(ctx, spanNames[writes], trace.WithSpanKind(trace.SpanKindClient),
+			trace.WithAttributes(attribute.String("db.system.name", "postgresql"), attribute.String("db.namespace", scope.Placement.String())))
+		defer span.End()
+	}
 	for attempt := 1; ; attempt++ {
 		s := &Session{cluster: c, scope: scope, writes: writes}
 		retry, err := s.attempt(ctx, fn)
@@ -136,6 +150,19 @@ func (s *Session) Defer(sql string, args ...any) error {
 	return nil
 }
 
+// Flush sends what Defer has held back, so that a long transaction does not gather it all.
+func (s *Session) Flush(ctx context.Context) error {
+	if len(s.deferred) == 0 {
+		return nil
+	}
+	r, err := s.send(ctx, s.deferred)
+	if s.deferred = nil; err != nil {
+		return err
+	}
+	r.Close()
+	return r.Err()
+}
+
 func (s *Session) commit(ctx context.Context) error {
 	if !s.begun && len(s.deferred) == 0 {
 		return nil
@@ -162,6 +189,7 @@ func (s *Session) end() {
 		cancel()
 	}
 	s.cluster.requests.release(s.conn)
+	s.cluster.shares.giveBack(s.ticket)
 }
 
 // Query implements sqlc's DBTX.

@@ -61,7 +61,7 @@ func newStorage(t *testing.T) *storage {
 func (s *storage) tenant(tier Tier) Scope {
 	s.t.Helper()
 	id := uuid.New()
-	p, err := s.Place(tier, id, "a-shop", nil)
+	p, err := s.Place(s.t.Context(), "", tier, id, "a-shop", nil)
 	must(s.t, err)
 	must(s.t, s.Provision(s.t.Context(), p, shop(s.t)))
 	must(s.t, s.Admit(s.t.Context(), p, id))

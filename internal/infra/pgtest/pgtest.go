@@ -86,6 +86,28 @@ func hold(t testing.TB) string {
 	return shared.postgres.URL()
 }
 
+// OtherServer starts a PostgreSQL of the test's own, and returns the URL of its empty database.
+func OtherServer(t testing.TB, settings ...string) string {
+	t.Helper()
+	dir, err := os.MkdirTemp("", "oselia-other-") // t.TempDir is too long a path for a socket
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	postgres, err := embedded.Start(context.Background(), embedded.Options{
+		Dir: dir, Logger: slog.New(slog.DiscardHandler), Settings: append(settings, "fsync=off", "full_page_writes=off"),
+	})
+	if err != nil {
+		t.Fatalf("start another PostgreSQL: %v", err)
+	}
+	t.Cleanup(func() {
+		if err := postgres.Close(); err != nil {
+			t.Errorf("stop the other PostgreSQL: %v", err)
+		}
+	})
+	return postgres.URL()
+}
+
 func hour() int64 { return time.Now().Unix() / 3600 }
 
 // Database returns the URL of an empty database. It is dropped after the test,

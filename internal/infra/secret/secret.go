@@ -19,11 +19,12 @@ const KeySize = 32
 // another purpose.
 var ErrCannotOpen = errors.New("the value cannot be decrypted")
 
-// Keyring seals with its newest key and opens with any, so that a key can be
+// Keyring seals with one key, by default its newest, and opens with any, so that a key can be
 // rotated while old values are still about. A sealed value is a two-byte key
 // number, then AES-256-GCM with a random nonce.
 type Keyring struct {
-	keys []cipher.AEAD
+	keys    []cipher.AEAD
+	sealing int
 }
 
 // NewKeyring takes keys from the oldest to the newest.
@@ -46,15 +47,18 @@ func NewKeyring(keys ...[]byte) (*Keyring, error) {
 	if len(ring.keys) == 0 {
 		return nil, errors.New("a keyring needs a key")
 	}
+	ring.sealing = len(keys) - 1
 	return ring, nil
 }
+
+// SealWith chooses the key that seals, counted from 0. Call it before the ring is shared.
+func (k *Keyring) SealWith(key int) { k.sealing = min(key, len(k.keys)-1) }
 
 // Seal encrypts value. It opens only for the same purpose, so that it cannot be
 // moved to another column or row.
 func (k *Keyring) Seal(purpose string, value []byte) []byte {
-	newest := len(k.keys) - 1
-	header := binary.BigEndian.AppendUint16(nil, uint16(newest)) //nolint:gosec // far fewer keys than that
-	return k.keys[newest].Seal(header, nil, value, []byte(purpose))
+	header := binary.BigEndian.AppendUint16(nil, uint16(k.sealing)) //nolint:gosec // far fewer keys than that
+	return k.keys[k.sealing].Seal(header, nil, value, []byte(purpose))
 }
 
 // Open decrypts what Seal returned.

@@ -1,4 +1,4 @@
-// Package sheet writes CSV that a spreadsheet opens safely.
+// Package sheet reads tables as people save them, and writes CSV that a spreadsheet opens safely.
 package sheet
 
 import (
@@ -42,20 +42,34 @@ func (w *Writer) Flush() error {
 	return w.csv.Error()
 }
 
-// asText puts an apostrophe before whatever could start a formula. That includes
-// the text after a semicolon or a tab, where Excel splits cells in many locales.
+// asText puts an apostrophe before whatever could start a formula. That includes the text
+// after a semicolon or a tab, where Excel splits cells in many locales. A formula behind
+// apostrophes gets one more, so that Text can undo it.
 func asText(cell string) string {
+	return mapFormulas(cell, func(part string) string { return "'" + part })
+}
+
+// Text is a cell as it was before a Writer made it safe.
+func Text(cell string) string {
+	if !strings.Contains(cell, "'") {
+		return cell
+	}
+	return mapFormulas(cell, func(part string) string { return strings.TrimPrefix(part, "'") })
+}
+
+func mapFormulas(cell string, change func(part string) string) string {
 	var out strings.Builder
 	for cell != "" {
 		end := strings.IndexAny(cell, ";\t\r\n") + 1
 		if end == 0 {
 			end = len(cell)
 		}
-		first := strings.TrimLeftFunc(cell[:end], func(r rune) bool { return unicode.IsSpace(r) || r == '"' })
+		part := cell[:end]
+		first := strings.TrimLeftFunc(strings.TrimLeft(part, "'"), func(r rune) bool { return unicode.IsSpace(r) || r == '"' })
 		if strings.IndexAny(first, "=+-@＝＋－＠") == 0 {
-			out.WriteByte('\'')
+			part = change(part)
 		}
-		out.WriteString(cell[:end])
+		out.WriteString(part)
 		cell = cell[end:]
 	}
 	return out.String()

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,6 +26,24 @@ func TestNoCellStartsAFormulaAndNoTextIsLost(t *testing.T) {
 		cell := rapid.StringOf(rapid.RuneFrom([]rune("=+-@＝;\t\r\n \"aя1"))).Draw(t, "cell")
 		if safe := asText(cell); formula.MatchString(safe) || strings.ReplaceAll(safe, "'", "") != cell {
 			t.Fatalf("it became %q", safe)
+		}
+	})
+}
+
+func TestTextUndoesTheWriter(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		cell := rapid.StringOf(rapid.RuneFrom([]rune("=-@';\n \"a"))).Draw(t, "cell")
+		if back := Text(asText(cell)); back != cell {
+			t.Fatalf("it came back as %q", back)
+		}
+	})
+}
+
+func TestListUndoesJoinList(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		items := rapid.SliceOfN(rapid.StringMatching(`[a\[,;|"]{1,4}`), 1, 4).Draw(t, "items")
+		if back := List(JoinList(items)); !slices.Equal(back, items) {
+			t.Fatalf("they came back as %q", back)
 		}
 	})
 }

@@ -73,3 +73,14 @@ func Network(addr netip.Addr) netip.Addr {
 	}
 	return addr
 }
+
+// Neighbourhood is what a client moves about in without changing its network: an IPv4
+// /24, or an IPv6 /48.
+func Neighbourhood(addr netip.Addr) netip.Prefix {
+	bits := 48
+	if addr.Is4() {
+		bits = 24
+	}
+	prefix, _ := addr.Prefix(bits) // no address has no neighbourhood
+	return prefix
+}

@@ -22,6 +22,12 @@ type Exchange struct {
 	Cookieless bool
 }
 
+// Refusable is the reply of a Long route in another party's protocol, where a refusal is no problem document.
+type Refusable interface {
+	// Refusal gives the status that a refusal has, and whether this reply is one.
+	Refusal() (status int, refused bool)
+}
+
 type exchangeKey struct{}
 
 // With puts an exchange in a context.

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 	"github.com/oselia-platform/oselia/internal/testbed"
 )
@@ -26,6 +27,8 @@ type Options struct {
 	Apps []string
 	// Platform adds every other route of the document.
 	Platform bool
+	// Only, unless it is nil, names the routes to try. The others still furnish the tenants.
+	Only []string
 
 	Seed       func(ctx context.Context, appName string, team app.Team) error
 	Inputs     map[string]map[string]any
@@ -52,6 +55,7 @@ const (
 	NoAudit     Rule = "changes data with no audit entry"
 	NotExported Rule = "exports nothing of a person whom its tables mention"
 	NotErased   Rule = "has something left to export after an erasure"
+	Remembers   Rule = "still holds a person's name, email or phone after an erasure"
 )
 
 // Problem is a breach by a route or an app.
@@ -111,8 +115,10 @@ func Check(t testing.TB, bed *testbed.Bed, options Options) Report {
 		c.victims = append(c.victims, c.newVictim(tier))
 	}
 	for _, op := range c.operations {
-		c.checkRoute(op)
-		c.checkVictims(op.ID)
+		if c.Only == nil || slices.Contains(c.Only, op.ID) {
+			c.checkRoute(op)
+			c.checkVictims(op.ID)
+		}
 	}
 	return c.Report
 }
@@ -122,7 +128,10 @@ func (c *checker) readDocument() {
 	var err error
 	c.document, c.operations, err = readOperations(served.body)
 	c.must(err)
-	c.operations = slices.DeleteFunc(c.operations, func(op *operation) bool { return !c.Platform && !slices.Contains(c.Apps, op.owner()) })
+	// The operator's routes cross tenants by design, and their own tests keep everyone else out.
+	c.operations = slices.DeleteFunc(c.operations, func(op *operation) bool {
+		return op.owner() == settings.OperatorApp || (!c.Platform && !slices.Contains(c.Apps, op.owner()))
+	})
 
 	for _, id := range slices.Concat(slices.Sorted(maps.Keys(c.Inputs)), slices.Sorted(maps.Keys(c.Uncallable)), slices.Sorted(maps.Keys(c.Unaudited))) {
 		if !slices.ContainsFunc(c.operations, func(op *operation) bool { return op.ID == id }) {

@@ -2,11 +2,13 @@ package conform
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"maps"
 	"net/http"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/identity"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 )
 
@@ -15,7 +17,10 @@ import (
 func (c *checker) checkErasure(p *party) {
 	person := *p
 	person.users, person.tokens, person.things = maps.Clone(p.users), maps.Clone(p.tokens), maps.Clone(p.things)
-	person.users[app.Admin] = p.newUser(app.Admin, "")
+	who := identity.NewUser{Role: app.Admin, Password: Password, Name: p.text() + "name", Email: p.text() + "@example.com", Phone: fmt.Sprint("+38050123456", len(p.Placement.Tier()))}
+	user, err := c.bed.Identity.CreateUser(c.t.Context(), c.bed.Command(p.Tenant, "users"), who)
+	c.must(err)
+	person.users[app.Admin] = user
 	person.texts = p.texts // so that no text is used twice
 	person.signIn(app.Admin)
 	person.furnish()
@@ -30,6 +35,11 @@ func (c *checker) checkErasure(p *party) {
 	}
 	if answer := p.call(request{method: http.MethodDelete, target: "/users/" + id.String() + "/data"}); !answer.ok() {
 		c.report("erasure", NoCall, "%s", answer)
+	}
+	for _, text := range []string{who.Name, who.Email, who.Phone} {
+		for _, table := range c.bed.Holding(p.Slug, text) {
+			c.report(table, Remembers, "%s, in %s", text, p)
+		}
 	}
 	for _, name := range c.Apps {
 		if left := p.export(name, id); !maps.Equal(left, p.export(name, app.NewID())) {

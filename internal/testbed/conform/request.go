@@ -42,9 +42,15 @@ type filler struct {
 	text func() string
 }
 
-// request builds a call. Given holds values by field or parameter name.
+// request builds a call. Given holds values by field or parameter name, and under
+// "body" the content of an upload. A value that must differ each time is a function of a new text.
 func (f filler) request(op *operation, given map[string]any) request {
 	given = maps.Clone(given)
+	for name, value := range given {
+		if fromText, ok := value.(func(string) string); ok {
+			given[name] = fromText(f.text())
+		}
+	}
 	path, query := op.path, url.Values{}
 	for _, p := range op.Parameters {
 		key := p.In + "." + p.Name
@@ -70,6 +76,12 @@ func (f filler) request(op *operation, given map[string]any) request {
 			maps.Copy(fields, given)
 		}
 		r.body, _ = json.Marshal(body) // a value that is no JSON leaves a call that fails
+	} else if op.RequestBody.Content != nil {
+		text, isGiven := given["body"].(string)
+		if !isGiven {
+			text = f.text()
+		}
+		r.body = []byte(text)
 	}
 	return r
 }

@@ -131,10 +131,15 @@ func (p *party) dump() dump {
 	selects := make([]string, len(p.tables))
 	for i, table := range p.tables {
 		selects[i] = fmt.Sprintf(`(SELECT coalesce(string_agg(line, E'\n' ORDER BY line), '')
-			FROM (SELECT to_jsonb(t)::text AS line FROM %s t WHERE tenant_id = $1::uuid) AS lines)`, pgx.Identifier{p.Placement.Schema, table}.Sanitize())
+			FROM (SELECT to_jsonb(t)::text AS line FROM %s t WHERE tenant_id = '%s') AS lines)`, pgx.Identifier{p.Placement.Schema, table}.Sanitize(), p.ID)
+	}
+	// Planning it takes far longer than running it, but a pooler keeps no statement.
+	mode := pgx.QueryExecModeCacheStatement
+	if p.c.bed.Cluster.Info().Pooled {
+		mode = pgx.QueryExecModeExec
 	}
 	var rows []string
-	p.c.must(p.owner.QueryRow(p.c.t.Context(), "SELECT ARRAY["+strings.Join(selects, ", ")+"]", p.ID.String()).Scan(&rows))
+	p.c.must(p.owner.QueryRow(p.c.t.Context(), "SELECT ARRAY["+strings.Join(selects, ", ")+"]", mode).Scan(&rows))
 	var entry string
 	p.c.must(p.c.bed.Cluster.Control.QueryRow(p.c.t.Context(), "SELECT to_jsonb(t)::text FROM oselia_control.tenants t WHERE id = $1", p.ID).Scan(&entry))
 	all := dump{"oselia_control.tenants": entry}

@@ -20,7 +20,6 @@ export function Charts({ projectId: id }: { projectId?: string }) {
           ? api.GET("/projects/{id}/dashboard", { params: { path: { id }, query } })
           : api.GET("/projects/dashboard", { params: { query } }),
       ),
-    refetchInterval: 60_000,
   });
   return (
     <Loaded query={figures}>

@@ -5,11 +5,12 @@ import {
   Field,
   Form,
   IconButton,
+  Markdown,
+  MentionInput,
   PagedList,
   RelativeTime,
   Skeleton,
   SubmitButton,
-  Textarea,
   useMe,
   usePagedList,
   usePeople,
@@ -21,7 +22,6 @@ import { useRef, useState } from "react";
 import { keys, taskPath, useRights, useSaving, type Project, type Task } from "../data";
 import { useDraft } from "../draft";
 import { submitOnCtrlEnter, TextEditor } from "../editors";
-import { Prose } from "../marks";
 import { messages } from "../messages";
 
 interface CommentsProps {
@@ -67,13 +67,13 @@ function NewComment({ task }: { task: Task }) {
   return (
     <Form className="gap-2" onSubmit={send}>
       <Field name="text" label={t("writeComment")} hideLabel>
-        <Textarea
+        <MentionInput
           required
           readOnly={sending}
           placeholder={t("writeComment")}
           className="min-h-16"
           value={text}
-          onChange={(event) => draft.set({ value: event.target.value, base: "" })}
+          onChange={(value) => draft.set({ value, base: "" })}
           onKeyDown={submitOnCtrlEnter}
         />
       </Field>
@@ -120,7 +120,7 @@ function Comment({ project, task, comment }: CommentsProps & { comment: Schemas[
           onSave={(text, base) => saving(api.PATCH(route, { params, body: { text, base: { text: base } } }))}
           onClosed={() => opener.current?.focus()}
         />
-        {!draft.text && <Prose text={comment.text} />}
+        {!draft.text && <Markdown text={comment.text} />}
       </div>
       {deleting && (
         <ConfirmDialog

@@ -11,6 +11,7 @@ import (
 
 const addCheckpoint = `-- name: AddCheckpoint :exec
 INSERT INTO oselia_control.audit_checkpoints (tenant, seq, hash, signature) VALUES ($1, $2, $3, $4)
+ON CONFLICT (tenant) DO UPDATE SET seq = excluded.seq, hash = excluded.hash, signature = excluded.signature
 `
 
 type AddCheckpointParams struct {

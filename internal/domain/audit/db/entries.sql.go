@@ -10,6 +10,37 @@ import (
 	"github.com/google/uuid"
 )
 
+const activity = `-- name: Activity :many
+SELECT (time AT TIME ZONE 'UTC')::date::text AS date, count(*) AS changes, count(DISTINCT actor_id) FILTER (WHERE actor_kind = 'user') AS people
+FROM oselia_audit_entries WHERE time >= $1 GROUP BY 1 ORDER BY 1
+`
+
+type ActivityRow struct {
+	Date    string
+	Changes int64
+	People  int64
+}
+
+func (q *Queries) Activity(ctx context.Context, argTime time.Time) ([]ActivityRow, error) {
+	rows, err := q.db.Query(ctx, activity, argTime)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []ActivityRow
+	for rows.Next() {
+		var i ActivityRow
+		if err := rows.Scan(&i.Date, &i.Changes, &i.People); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
 const erasableEntries = `-- name: ErasableEntries :many
 SELECT e.id,
        (d.actor_salt IS NULL OR e.actor_id = $1 OR (e.object_id = $1 AND e.actor_kind = 'anonymous'))::bool AS actor_erased,

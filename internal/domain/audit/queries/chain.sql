@@ -38,7 +38,8 @@ SELECT e.id, (NOT EXISTS (SELECT FROM oselia_audit_links l WHERE l.entry_id = e.
 FROM oselia_audit_entries e WHERE e.id >= $1 ORDER BY e.id LIMIT $2;
 
 -- name: AddCheckpoint :exec
-INSERT INTO oselia_control.audit_checkpoints (tenant, seq, hash, signature) VALUES ($1, $2, $3, $4);
+INSERT INTO oselia_control.audit_checkpoints (tenant, seq, hash, signature) VALUES ($1, $2, $3, $4)
+ON CONFLICT (tenant) DO UPDATE SET seq = excluded.seq, hash = excluded.hash, signature = excluded.signature;
 
 -- name: Checkpoint :one
 SELECT seq, hash, signature FROM oselia_control.audit_checkpoints WHERE tenant = $1;

@@ -70,3 +70,7 @@ SELECT old.entry_id,
        CASE WHEN e.object THEN '' ELSE old.changes END,
        e.signature
 FROM old JOIN erasures e ON e.id = old.entry_id;
+
+-- name: Activity :many
+SELECT (time AT TIME ZONE 'UTC')::date::text AS date, count(*) AS changes, count(DISTINCT actor_id) FILTER (WHERE actor_kind = 'user') AS people
+FROM oselia_audit_entries WHERE time >= $1 GROUP BY 1 ORDER BY 1;

@@ -123,7 +123,7 @@ func (q *Queries) SaveProfile(ctx context.Context, arg SaveProfileParams) error 
 }
 
 const setAvatar = `-- name: SetAvatar :one
-UPDATE oselia_users SET avatar = $2 WHERE id = $1 RETURNING tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at
+UPDATE oselia_users SET avatar = $2 WHERE id = $1 RETURNING tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at, must_change_password, must_enrol
 `
 
 type SetAvatarParams struct {
@@ -154,12 +154,14 @@ func (q *Queries) SetAvatar(ctx context.Context, arg SetAvatarParams) (OseliaUse
 		&i.Avatar,
 		&i.TermsVersion,
 		&i.TermsAcceptedAt,
+		&i.MustChangePassword,
+		&i.MustEnrol,
 	)
 	return i, err
 }
 
 const signInsOf = `-- name: SignInsOf :many
-SELECT tenant_id, id, user_id, methods, cookie_hash, refresh_key, created_at, expires_at, proved_at, last_used_at, user_agent, remote_addr, client_id, parent_id, scopes, notify FROM oselia_sign_ins
+SELECT tenant_id, id, user_id, methods, cookie_hash, refresh_key, created_at, expires_at, proved_at, last_used_at, user_agent, remote_addr, client_id, parent_id, scopes, notify, suspended, idle_minutes FROM oselia_sign_ins
 WHERE user_id = $1 AND expires_at > $2 AND id < $3 AND strpos(lower(user_agent), $4::text) > 0
 ORDER BY id DESC LIMIT $5
 `
@@ -204,6 +206,8 @@ func (q *Queries) SignInsOf(ctx context.Context, arg SignInsOfParams) ([]OseliaS
 			&i.ParentID,
 			&i.Scopes,
 			&i.Notify,
+			&i.Suspended,
+			&i.IdleMinutes,
 		); err != nil {
 			return nil, err
 		}

@@ -115,7 +115,7 @@ func (q *Queries) EndSignInsAndGrants(ctx context.Context, arg EndSignInsAndGran
 }
 
 const lockSignIn = `-- name: LockSignIn :one
-SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at
+SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, s.suspended, s.idle_minutes, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, u.must_change_password, u.must_enrol
 FROM oselia_sign_ins s JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
 WHERE s.id = $1 AND u.status = 'active'
 FOR NO KEY UPDATE OF s
@@ -146,6 +146,8 @@ func (q *Queries) LockSignIn(ctx context.Context, id uuid.UUID) (LockSignInRow, 
 		&i.OseliaSignIn.ParentID,
 		&i.OseliaSignIn.Scopes,
 		&i.OseliaSignIn.Notify,
+		&i.OseliaSignIn.Suspended,
+		&i.OseliaSignIn.IdleMinutes,
 		&i.OseliaUser.TenantID,
 		&i.OseliaUser.ID,
 		&i.OseliaUser.Email,
@@ -165,14 +167,16 @@ func (q *Queries) LockSignIn(ctx context.Context, id uuid.UUID) (LockSignInRow, 
 		&i.OseliaUser.Avatar,
 		&i.OseliaUser.TermsVersion,
 		&i.OseliaUser.TermsAcceptedAt,
+		&i.OseliaUser.MustChangePassword,
+		&i.OseliaUser.MustEnrol,
 	)
 	return i, err
 }
 
 const lockSignInByCookie = `-- name: LockSignInByCookie :one
-SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at
+SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, s.suspended, s.idle_minutes, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, u.must_change_password, u.must_enrol
 FROM oselia_sign_ins s JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
-WHERE s.cookie_hash = $1 AND s.expires_at > $2 AND u.status = 'active'
+WHERE s.cookie_hash = $1 AND s.expires_at > $2 AND s.methods <> '{}' AND u.status = 'active'
 FOR NO KEY UPDATE OF s
 `
 
@@ -206,6 +210,8 @@ func (q *Queries) LockSignInByCookie(ctx context.Context, arg LockSignInByCookie
 		&i.OseliaSignIn.ParentID,
 		&i.OseliaSignIn.Scopes,
 		&i.OseliaSignIn.Notify,
+		&i.OseliaSignIn.Suspended,
+		&i.OseliaSignIn.IdleMinutes,
 		&i.OseliaUser.TenantID,
 		&i.OseliaUser.ID,
 		&i.OseliaUser.Email,
@@ -225,12 +231,14 @@ func (q *Queries) LockSignInByCookie(ctx context.Context, arg LockSignInByCookie
 		&i.OseliaUser.Avatar,
 		&i.OseliaUser.TermsVersion,
 		&i.OseliaUser.TermsAcceptedAt,
+		&i.OseliaUser.MustChangePassword,
+		&i.OseliaUser.MustEnrol,
 	)
 	return i, err
 }
 
 const signInByRefreshToken = `-- name: SignInByRefreshToken :one
-SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, r.expires_at
+SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, s.suspended, s.idle_minutes, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, u.must_change_password, u.must_enrol, r.expires_at
 FROM oselia_refresh_tokens r
 JOIN oselia_sign_ins s ON (s.tenant_id, s.id) = (r.tenant_id, r.sign_in_id)
 JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
@@ -268,6 +276,8 @@ func (q *Queries) SignInByRefreshToken(ctx context.Context, arg SignInByRefreshT
 		&i.OseliaSignIn.ParentID,
 		&i.OseliaSignIn.Scopes,
 		&i.OseliaSignIn.Notify,
+		&i.OseliaSignIn.Suspended,
+		&i.OseliaSignIn.IdleMinutes,
 		&i.OseliaUser.TenantID,
 		&i.OseliaUser.ID,
 		&i.OseliaUser.Email,
@@ -287,6 +297,8 @@ func (q *Queries) SignInByRefreshToken(ctx context.Context, arg SignInByRefreshT
 		&i.OseliaUser.Avatar,
 		&i.OseliaUser.TermsVersion,
 		&i.OseliaUser.TermsAcceptedAt,
+		&i.OseliaUser.MustChangePassword,
+		&i.OseliaUser.MustEnrol,
 		&i.ExpiresAt,
 	)
 	return i, err

@@ -31,6 +31,18 @@ func (q *Queries) AddSigningKey(ctx context.Context, arg AddSigningKeyParams) er
 	return err
 }
 
+const deleteInheritedKey = `-- name: DeleteInheritedKey :execrows
+DELETE FROM oselia_inherited_keys WHERE id = $1
+`
+
+func (q *Queries) DeleteInheritedKey(ctx context.Context, id uuid.UUID) (int64, error) {
+	result, err := q.db.Exec(ctx, deleteInheritedKey, id)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
 const deleteSigningKey = `-- name: DeleteSigningKey :exec
 DELETE FROM oselia_signing_keys WHERE id = $1
 `
@@ -38,6 +50,44 @@ DELETE FROM oselia_signing_keys WHERE id = $1
 func (q *Queries) DeleteSigningKey(ctx context.Context, id uuid.UUID) error {
 	_, err := q.db.Exec(ctx, deleteSigningKey, id)
 	return err
+}
+
+const inheritKey = `-- name: InheritKey :exec
+INSERT INTO oselia_inherited_keys (id, jwk) VALUES ($1, $2) ON CONFLICT DO NOTHING
+`
+
+type InheritKeyParams struct {
+	ID  uuid.UUID
+	Jwk string
+}
+
+func (q *Queries) InheritKey(ctx context.Context, arg InheritKeyParams) error {
+	_, err := q.db.Exec(ctx, inheritKey, arg.ID, arg.Jwk)
+	return err
+}
+
+const inheritedKeys = `-- name: InheritedKeys :many
+SELECT jwk FROM oselia_inherited_keys ORDER BY id DESC
+`
+
+func (q *Queries) InheritedKeys(ctx context.Context) ([]string, error) {
+	rows, err := q.db.Query(ctx, inheritedKeys)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []string
+	for rows.Next() {
+		var jwk string
+		if err := rows.Scan(&jwk); err != nil {
+			return nil, err
+		}
+		items = append(items, jwk)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }
 
 const lockSigningKeys = `-- name: LockSigningKeys :exec

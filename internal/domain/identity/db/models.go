@@ -49,22 +49,24 @@ type OseliaProvider struct {
 }
 
 type OseliaSignIn struct {
-	TenantID   uuid.UUID
-	ID         uuid.UUID
-	UserID     uuid.UUID
-	Methods    []string
-	CookieHash []byte
-	RefreshKey []byte
-	CreatedAt  time.Time
-	ExpiresAt  time.Time
-	ProvedAt   *time.Time
-	LastUsedAt *time.Time
-	UserAgent  string
-	RemoteAddr string
-	ClientID   string
-	ParentID   uuid.UUID
-	Scopes     []string
-	Notify     bool
+	TenantID    uuid.UUID
+	ID          uuid.UUID
+	UserID      uuid.UUID
+	Methods     []string
+	CookieHash  []byte
+	RefreshKey  []byte
+	CreatedAt   time.Time
+	ExpiresAt   time.Time
+	ProvedAt    *time.Time
+	LastUsedAt  *time.Time
+	UserAgent   string
+	RemoteAddr  string
+	ClientID    string
+	ParentID    uuid.UUID
+	Scopes      []string
+	Notify      bool
+	Suspended   string
+	IdleMinutes int32
 }
 
 type OseliaSigningKey struct {
@@ -76,23 +78,25 @@ type OseliaSigningKey struct {
 }
 
 type OseliaUser struct {
-	TenantID        uuid.UUID
-	ID              uuid.UUID
-	Email           string
-	EmailVerified   bool
-	Name            string
-	NameSearch      string
-	Role            string
-	Status          string
-	Language        string
-	PasswordHash    string
-	CreatedAt       time.Time
-	LastSignInAt    *time.Time
-	Username        string
-	Phone           string
-	TimeZone        string
-	ShareEmail      bool
-	Avatar          string
-	TermsVersion    string
-	TermsAcceptedAt *time.Time
+	TenantID           uuid.UUID
+	ID                 uuid.UUID
+	Email              string
+	EmailVerified      bool
+	Name               string
+	NameSearch         string
+	Role               string
+	Status             string
+	Language           string
+	PasswordHash       string
+	CreatedAt          time.Time
+	LastSignInAt       *time.Time
+	Username           string
+	Phone              string
+	TimeZone           string
+	ShareEmail         bool
+	Avatar             string
+	TermsVersion       string
+	TermsAcceptedAt    *time.Time
+	MustChangePassword bool
+	MustEnrol          bool
 }

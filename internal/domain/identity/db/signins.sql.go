@@ -60,7 +60,7 @@ func (q *Queries) CreateSignIn(ctx context.Context, arg CreateSignInParams) erro
 }
 
 const lockRefreshToken = `-- name: LockRefreshToken :one
-SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, r.used_at
+SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, s.suspended, s.idle_minutes, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, u.must_change_password, u.must_enrol, r.used_at
 FROM oselia_refresh_tokens r
 JOIN oselia_sign_ins s ON (s.tenant_id, s.id) = (r.tenant_id, r.sign_in_id)
 JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
@@ -99,6 +99,8 @@ func (q *Queries) LockRefreshToken(ctx context.Context, arg LockRefreshTokenPara
 		&i.OseliaSignIn.ParentID,
 		&i.OseliaSignIn.Scopes,
 		&i.OseliaSignIn.Notify,
+		&i.OseliaSignIn.Suspended,
+		&i.OseliaSignIn.IdleMinutes,
 		&i.OseliaUser.TenantID,
 		&i.OseliaUser.ID,
 		&i.OseliaUser.Email,
@@ -118,13 +120,15 @@ func (q *Queries) LockRefreshToken(ctx context.Context, arg LockRefreshTokenPara
 		&i.OseliaUser.Avatar,
 		&i.OseliaUser.TermsVersion,
 		&i.OseliaUser.TermsAcceptedAt,
+		&i.OseliaUser.MustChangePassword,
+		&i.OseliaUser.MustEnrol,
 		&i.UsedAt,
 	)
 	return i, err
 }
 
 const noteSignIn = `-- name: NoteSignIn :exec
-UPDATE oselia_users SET last_sign_in_at = $1::timestamptz WHERE id = $2
+UPDATE oselia_users SET last_sign_in_at = $1::timestamptz, must_enrol = false WHERE id = $2
 `
 
 type NoteSignInParams struct {
@@ -138,7 +142,7 @@ func (q *Queries) NoteSignIn(ctx context.Context, arg NoteSignInParams) error {
 }
 
 const signInByCookie = `-- name: SignInByCookie :one
-SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at
+SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, s.suspended, s.idle_minutes, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, u.must_change_password, u.must_enrol
 FROM oselia_sign_ins s JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
 WHERE s.cookie_hash = $1 AND u.status = 'active'
 `
@@ -168,6 +172,8 @@ func (q *Queries) SignInByCookie(ctx context.Context, cookieHash []byte) (SignIn
 		&i.OseliaSignIn.ParentID,
 		&i.OseliaSignIn.Scopes,
 		&i.OseliaSignIn.Notify,
+		&i.OseliaSignIn.Suspended,
+		&i.OseliaSignIn.IdleMinutes,
 		&i.OseliaUser.TenantID,
 		&i.OseliaUser.ID,
 		&i.OseliaUser.Email,
@@ -187,12 +193,14 @@ func (q *Queries) SignInByCookie(ctx context.Context, cookieHash []byte) (SignIn
 		&i.OseliaUser.Avatar,
 		&i.OseliaUser.TermsVersion,
 		&i.OseliaUser.TermsAcceptedAt,
+		&i.OseliaUser.MustChangePassword,
+		&i.OseliaUser.MustEnrol,
 	)
 	return i, err
 }
 
 const signInByID = `-- name: SignInByID :one
-SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at
+SELECT s.tenant_id, s.id, s.user_id, s.methods, s.cookie_hash, s.refresh_key, s.created_at, s.expires_at, s.proved_at, s.last_used_at, s.user_agent, s.remote_addr, s.client_id, s.parent_id, s.scopes, s.notify, s.suspended, s.idle_minutes, u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, u.must_change_password, u.must_enrol
 FROM oselia_sign_ins s JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
 WHERE s.id = $1 AND u.status = 'active'
 `
@@ -222,6 +230,8 @@ func (q *Queries) SignInByID(ctx context.Context, id uuid.UUID) (SignInByIDRow, 
 		&i.OseliaSignIn.ParentID,
 		&i.OseliaSignIn.Scopes,
 		&i.OseliaSignIn.Notify,
+		&i.OseliaSignIn.Suspended,
+		&i.OseliaSignIn.IdleMinutes,
 		&i.OseliaUser.TenantID,
 		&i.OseliaUser.ID,
 		&i.OseliaUser.Email,
@@ -241,8 +251,56 @@ func (q *Queries) SignInByID(ctx context.Context, id uuid.UUID) (SignInByIDRow, 
 		&i.OseliaUser.Avatar,
 		&i.OseliaUser.TermsVersion,
 		&i.OseliaUser.TermsAcceptedAt,
+		&i.OseliaUser.MustChangePassword,
+		&i.OseliaUser.MustEnrol,
 	)
 	return i, err
+}
+
+const signInsBelowPolicy = `-- name: SignInsBelowPolicy :many
+SELECT s.id, s.user_id FROM oselia_sign_ins s JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
+WHERE s.methods <> '{}' AND s.id <> $1
+  AND (($2::bool AND NOT 'mfa' = ANY (s.methods))
+    OR (split_part(u.email, '@', 2) = ANY ($3::text[]) AND NOT 'fed' = ANY (s.methods)))
+LIMIT $4
+`
+
+type SignInsBelowPolicyParams struct {
+	Spared    uuid.UUID
+	Strong    bool
+	Domains   []string
+	FetchRows int32
+}
+
+type SignInsBelowPolicyRow struct {
+	ID     uuid.UUID
+	UserID uuid.UUID
+}
+
+// A token that the operator made has no methods, and is the way to mend a policy.
+func (q *Queries) SignInsBelowPolicy(ctx context.Context, arg SignInsBelowPolicyParams) ([]SignInsBelowPolicyRow, error) {
+	rows, err := q.db.Query(ctx, signInsBelowPolicy,
+		arg.Spared,
+		arg.Strong,
+		arg.Domains,
+		arg.FetchRows,
+	)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []SignInsBelowPolicyRow
+	for rows.Next() {
+		var i SignInsBelowPolicyRow
+		if err := rows.Scan(&i.ID, &i.UserID); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
 }
 
 const useRefreshToken = `-- name: UseRefreshToken :exec

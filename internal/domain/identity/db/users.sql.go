@@ -10,10 +10,21 @@ import (
 	"github.com/google/uuid"
 )
 
+const anAdminHasAPhone = `-- name: AnAdminHasAPhone :one
+SELECT EXISTS (SELECT FROM oselia_users WHERE role = 'admin' AND status = 'active' AND phone <> '')
+`
+
+func (q *Queries) AnAdminHasAPhone(ctx context.Context) (bool, error) {
+	row := q.db.QueryRow(ctx, anAdminHasAPhone)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
+}
+
 const createUser = `-- name: CreateUser :one
 INSERT INTO oselia_users (id, email, email_verified, username, phone, name, name_search, role, password_hash, created_at)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
-RETURNING tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at
+RETURNING tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at, must_change_password, must_enrol
 `
 
 type CreateUserParams struct {
@@ -63,6 +74,8 @@ func (q *Queries) CreateUser(ctx context.Context, arg CreateUserParams) (OseliaU
 		&i.Avatar,
 		&i.TermsVersion,
 		&i.TermsAcceptedAt,
+		&i.MustChangePassword,
+		&i.MustEnrol,
 	)
 	return i, err
 }
@@ -158,7 +171,7 @@ func (q *Queries) LockAdmins(ctx context.Context) ([]uuid.UUID, error) {
 }
 
 const lockUser = `-- name: LockUser :one
-SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at FROM oselia_users WHERE id = $1 FOR NO KEY UPDATE
+SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at, must_change_password, must_enrol FROM oselia_users WHERE id = $1 FOR NO KEY UPDATE
 `
 
 func (q *Queries) LockUser(ctx context.Context, id uuid.UUID) (OseliaUser, error) {
@@ -184,6 +197,8 @@ func (q *Queries) LockUser(ctx context.Context, id uuid.UUID) (OseliaUser, error
 		&i.Avatar,
 		&i.TermsVersion,
 		&i.TermsAcceptedAt,
+		&i.MustChangePassword,
+		&i.MustEnrol,
 	)
 	return i, err
 }
@@ -254,7 +269,7 @@ func (q *Queries) SaveUser(ctx context.Context, arg SaveUserParams) error {
 }
 
 const setPassword = `-- name: SetPassword :exec
-UPDATE oselia_users SET password_hash = $2 WHERE id = $1
+UPDATE oselia_users SET password_hash = $2, must_change_password = false WHERE id = $1
 `
 
 type SetPasswordParams struct {
@@ -268,7 +283,7 @@ func (q *Queries) SetPassword(ctx context.Context, arg SetPasswordParams) error 
 }
 
 const userByEmail = `-- name: UserByEmail :one
-SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at FROM oselia_users WHERE email = $1 AND email <> ''
+SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at, must_change_password, must_enrol FROM oselia_users WHERE email = $1 AND email <> ''
 `
 
 func (q *Queries) UserByEmail(ctx context.Context, email string) (OseliaUser, error) {
@@ -294,12 +309,14 @@ func (q *Queries) UserByEmail(ctx context.Context, email string) (OseliaUser, er
 		&i.Avatar,
 		&i.TermsVersion,
 		&i.TermsAcceptedAt,
+		&i.MustChangePassword,
+		&i.MustEnrol,
 	)
 	return i, err
 }
 
 const userByID = `-- name: UserByID :one
-SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at FROM oselia_users WHERE id = $1
+SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at, must_change_password, must_enrol FROM oselia_users WHERE id = $1
 `
 
 func (q *Queries) UserByID(ctx context.Context, id uuid.UUID) (OseliaUser, error) {
@@ -325,12 +342,14 @@ func (q *Queries) UserByID(ctx context.Context, id uuid.UUID) (OseliaUser, error
 		&i.Avatar,
 		&i.TermsVersion,
 		&i.TermsAcceptedAt,
+		&i.MustChangePassword,
+		&i.MustEnrol,
 	)
 	return i, err
 }
 
 const userByPhone = `-- name: UserByPhone :one
-SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at FROM oselia_users WHERE phone = $1 AND phone <> ''
+SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at, must_change_password, must_enrol FROM oselia_users WHERE phone = $1 AND phone <> ''
 `
 
 func (q *Queries) UserByPhone(ctx context.Context, phone string) (OseliaUser, error) {
@@ -356,12 +375,14 @@ func (q *Queries) UserByPhone(ctx context.Context, phone string) (OseliaUser, er
 		&i.Avatar,
 		&i.TermsVersion,
 		&i.TermsAcceptedAt,
+		&i.MustChangePassword,
+		&i.MustEnrol,
 	)
 	return i, err
 }
 
 const userByUsername = `-- name: UserByUsername :one
-SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at FROM oselia_users WHERE username = $1 AND username <> ''
+SELECT tenant_id, id, email, email_verified, name, name_search, role, status, language, password_hash, created_at, last_sign_in_at, username, phone, time_zone, share_email, avatar, terms_version, terms_accepted_at, must_change_password, must_enrol FROM oselia_users WHERE username = $1 AND username <> ''
 `
 
 func (q *Queries) UserByUsername(ctx context.Context, username string) (OseliaUser, error) {
@@ -387,6 +408,8 @@ func (q *Queries) UserByUsername(ctx context.Context, username string) (OseliaUs
 		&i.Avatar,
 		&i.TermsVersion,
 		&i.TermsAcceptedAt,
+		&i.MustChangePassword,
+		&i.MustEnrol,
 	)
 	return i, err
 }
@@ -398,7 +421,7 @@ WITH keyed AS (
     WHERE ($6::text = '' OR u.role = $6) AND ($7::text = '' OR u.status = $7)
       AND (strpos(u.name_search, $8::text) > 0 OR strpos(concat_ws(' ', u.email, u.username, u.phone), $8::text) > 0)
 )
-SELECT u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, keyed.sort_key FROM keyed JOIN oselia_users u ON u.id = keyed.id
+SELECT u.tenant_id, u.id, u.email, u.email_verified, u.name, u.name_search, u.role, u.status, u.language, u.password_hash, u.created_at, u.last_sign_in_at, u.username, u.phone, u.time_zone, u.share_email, u.avatar, u.terms_version, u.terms_accepted_at, u.must_change_password, u.must_enrol, keyed.sort_key FROM keyed JOIN oselia_users u ON u.id = keyed.id
 WHERE $1::uuid IS NULL OR CASE WHEN $2::bool
     THEN (keyed.sort_key, u.id) < ($3::text, $1::uuid)
     ELSE (keyed.sort_key, u.id) > ($3::text, $1::uuid) END
@@ -460,6 +483,8 @@ func (q *Queries) Users(ctx context.Context, arg UsersParams) ([]UsersRow, error
 			&i.OseliaUser.Avatar,
 			&i.OseliaUser.TermsVersion,
 			&i.OseliaUser.TermsAcceptedAt,
+			&i.OseliaUser.MustChangePassword,
+			&i.OseliaUser.MustEnrol,
 			&i.SortKey,
 		); err != nil {
 			return nil, err

@@ -13,7 +13,7 @@ FOR NO KEY UPDATE OF s;
 -- name: LockSignInByCookie :one
 SELECT sqlc.embed(s), sqlc.embed(u)
 FROM oselia_sign_ins s JOIN oselia_users u ON (u.tenant_id, u.id) = (s.tenant_id, s.user_id)
-WHERE s.cookie_hash = @cookie_hash AND s.expires_at > @now AND u.status = 'active'
+WHERE s.cookie_hash = @cookie_hash AND s.expires_at > @now AND s.methods <> '{}' AND u.status = 'active'
 FOR NO KEY UPDATE OF s;
 
 -- name: SignInByRefreshToken :one

@@ -27,7 +27,7 @@ UPDATE oselia_users SET name = $2, name_search = $3, role = $4, status = $5, lan
 WHERE id = $1;
 
 -- name: SetPassword :exec
-UPDATE oselia_users SET password_hash = $2 WHERE id = $1;
+UPDATE oselia_users SET password_hash = $2, must_change_password = false WHERE id = $1;
 
 -- name: DeleteUser :exec
 DELETE FROM oselia_users WHERE id = $1;
@@ -56,3 +56,6 @@ WHERE (name COLLATE oselia_scope.human, id) > (@after_name::text, @after_id::uui
   AND (strpos(name_search, @search::text) > 0 OR (email = @search::text AND share_email))
 ORDER BY name COLLATE oselia_scope.human, id
 LIMIT @fetch_rows;
+
+-- name: AnAdminHasAPhone :one
+SELECT EXISTS (SELECT FROM oselia_users WHERE role = 'admin' AND status = 'active' AND phone <> '');

@@ -154,6 +154,15 @@ func (q *Queries) DeleteMessage(ctx context.Context, id uuid.UUID) error {
 	return err
 }
 
+const dropQueued = `-- name: DropQueued :exec
+DELETE FROM oselia_messages WHERE status = 'queued'
+`
+
+func (q *Queries) DropQueued(ctx context.Context) error {
+	_, err := q.db.Exec(ctx, dropQueued)
+	return err
+}
+
 const eraseMessages = `-- name: EraseMessages :exec
 DELETE FROM oselia_messages m
 WHERE m.user_id = $1 OR (m.recipient <> '' AND m.recipient IN (SELECT own.recipient FROM oselia_messages own WHERE own.user_id = $1))

@@ -51,3 +51,6 @@ UPDATE oselia_messages SET user_id = @user_id WHERE recipient <> '' AND recipien
 
 -- name: InvitationsSent :one
 SELECT count(*) FROM oselia_messages WHERE recipient = $1 AND purpose = 'invitation' AND rounds > 0 AND created_at > @since;
+
+-- name: DropQueued :exec
+DELETE FROM oselia_messages WHERE status = 'queued';

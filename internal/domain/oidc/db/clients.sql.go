@@ -11,7 +11,7 @@ import (
 )
 
 const clients = `-- name: Clients :many
-SELECT tenant_id, id, settings, secret_hash, old_secret_hash, old_secret_until, created_at FROM oselia_clients
+SELECT tenant_id, id, settings, secret_hash, old_secret_hash, old_secret_until, created_at, alias FROM oselia_clients
 `
 
 func (q *Queries) Clients(ctx context.Context) ([]OseliaClient, error) {
@@ -31,6 +31,7 @@ func (q *Queries) Clients(ctx context.Context) ([]OseliaClient, error) {
 			&i.OldSecretHash,
 			&i.OldSecretUntil,
 			&i.CreatedAt,
+			&i.Alias,
 		); err != nil {
 			return nil, err
 		}
@@ -54,7 +55,7 @@ func (q *Queries) CountClients(ctx context.Context) (int64, error) {
 }
 
 const createClient = `-- name: CreateClient :exec
-INSERT INTO oselia_clients (id, settings, secret_hash, created_at) VALUES ($1, $2, $3, $4)
+INSERT INTO oselia_clients (id, settings, secret_hash, created_at, alias) VALUES ($1, $2, $3, $4, $5)
 `
 
 type CreateClientParams struct {
@@ -62,6 +63,7 @@ type CreateClientParams struct {
 	Settings   []byte
 	SecretHash []byte
 	CreatedAt  time.Time
+	Alias      string
 }
 
 func (q *Queries) CreateClient(ctx context.Context, arg CreateClientParams) error {
@@ -70,6 +72,7 @@ func (q *Queries) CreateClient(ctx context.Context, arg CreateClientParams) erro
 		arg.Settings,
 		arg.SecretHash,
 		arg.CreatedAt,
+		arg.Alias,
 	)
 	return err
 }
@@ -96,7 +99,7 @@ func (q *Queries) IsSpent(ctx context.Context, hash []byte) (bool, error) {
 }
 
 const lockClient = `-- name: LockClient :one
-SELECT tenant_id, id, settings, secret_hash, old_secret_hash, old_secret_until, created_at FROM oselia_clients WHERE id = $1 FOR UPDATE
+SELECT tenant_id, id, settings, secret_hash, old_secret_hash, old_secret_until, created_at, alias FROM oselia_clients WHERE id = $1 FOR UPDATE
 `
 
 func (q *Queries) LockClient(ctx context.Context, id uuid.UUID) (OseliaClient, error) {
@@ -110,6 +113,7 @@ func (q *Queries) LockClient(ctx context.Context, id uuid.UUID) (OseliaClient, e
 		&i.OldSecretHash,
 		&i.OldSecretUntil,
 		&i.CreatedAt,
+		&i.Alias,
 	)
 	return i, err
 }

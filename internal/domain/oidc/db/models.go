@@ -54,6 +54,7 @@ type OseliaClient struct {
 	OldSecretHash  []byte
 	OldSecretUntil *time.Time
 	CreatedAt      time.Time
+	Alias          string
 }
 
 type OseliaConsent struct {

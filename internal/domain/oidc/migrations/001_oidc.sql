@@ -7,6 +7,8 @@ CREATE TABLE oselia_clients (
     old_secret_hash  bytea,
     old_secret_until timestamptz,
     created_at       timestamptz NOT NULL,
+    -- The client_id that an imported client had, from which its id is derived.
+    alias            text  NOT NULL DEFAULT '',
     PRIMARY KEY (tenant_id, id)
 );
 

@@ -8,7 +8,7 @@ SELECT count(*) FROM oselia_clients;
 SELECT * FROM oselia_clients WHERE id = $1 FOR UPDATE;
 
 -- name: CreateClient :exec
-INSERT INTO oselia_clients (id, settings, secret_hash, created_at) VALUES ($1, $2, $3, $4);
+INSERT INTO oselia_clients (id, settings, secret_hash, created_at, alias) VALUES ($1, $2, $3, $4, $5);
 
 -- name: SaveClient :exec
 UPDATE oselia_clients SET settings = $2 WHERE id = $1;

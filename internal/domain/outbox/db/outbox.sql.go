@@ -11,16 +11,17 @@ import (
 )
 
 const add = `-- name: Add :exec
-INSERT INTO oselia_outbox (id, kind, name, subject, payload, due_at) VALUES ($1, $2, $3, $4, $5, $6)
+INSERT INTO oselia_outbox (id, kind, name, subject, payload, due_at, recipients) VALUES ($1, $2, $3, $4, $5, $6, $7)
 `
 
 type AddParams struct {
-	ID      uuid.UUID
-	Kind    string
-	Name    string
-	Subject uuid.UUID
-	Payload []byte
-	DueAt   time.Time
+	ID         uuid.UUID
+	Kind       string
+	Name       string
+	Subject    uuid.UUID
+	Payload    []byte
+	DueAt      time.Time
+	Recipients []uuid.UUID
 }
 
 func (q *Queries) Add(ctx context.Context, arg AddParams) error {
@@ -31,6 +32,7 @@ func (q *Queries) Add(ctx context.Context, arg AddParams) error {
 		arg.Subject,
 		arg.Payload,
 		arg.DueAt,
+		arg.Recipients,
 	)
 	return err
 }
@@ -104,17 +106,18 @@ func (q *Queries) Relayed(ctx context.Context, ids []uuid.UUID) error {
 }
 
 const waiting = `-- name: Waiting :many
-SELECT id, kind, name, subject, payload, due_at FROM oselia_outbox
+SELECT id, kind, name, subject, payload, due_at, recipients FROM oselia_outbox
 WHERE NOT relayed ORDER BY id LIMIT $1 FOR UPDATE SKIP LOCKED
 `
 
 type WaitingRow struct {
-	ID      uuid.UUID
-	Kind    string
-	Name    string
-	Subject uuid.UUID
-	Payload []byte
-	DueAt   time.Time
+	ID         uuid.UUID
+	Kind       string
+	Name       string
+	Subject    uuid.UUID
+	Payload    []byte
+	DueAt      time.Time
+	Recipients []uuid.UUID
 }
 
 func (q *Queries) Waiting(ctx context.Context, limit int32) ([]WaitingRow, error) {
@@ -133,6 +136,7 @@ func (q *Queries) Waiting(ctx context.Context, limit int32) ([]WaitingRow, error
 			&i.Subject,
 			&i.Payload,
 			&i.DueAt,
+			&i.Recipients,
 		); err != nil {
 			return nil, err
 		}

@@ -1,8 +1,8 @@
 -- name: Add :exec
-INSERT INTO oselia_outbox (id, kind, name, subject, payload, due_at) VALUES ($1, $2, $3, $4, $5, $6);
+INSERT INTO oselia_outbox (id, kind, name, subject, payload, due_at, recipients) VALUES ($1, $2, $3, $4, $5, $6, $7);
 
 -- name: Waiting :many
-SELECT id, kind, name, subject, payload, due_at FROM oselia_outbox
+SELECT id, kind, name, subject, payload, due_at, recipients FROM oselia_outbox
 WHERE NOT relayed ORDER BY id LIMIT $1 FOR UPDATE SKIP LOCKED;
 
 -- name: Relayed :exec

@@ -5,67 +5,221 @@ package db
 
 import (
 	"context"
+	"time"
+
+	"github.com/google/uuid"
 )
 
-const release = `-- name: Release :exec
-UPDATE oselia_quotas SET used = greatest(0, used - $1::bigint) WHERE name = $2
+const collected = `-- name: Collected :exec
+UPDATE oselia_quotas SET unbilled = least(unbilled, 0), queued = false WHERE holder = $1 AND name = $2
 `
 
-type ReleaseParams struct {
-	N    int64
-	Name string
+type CollectedParams struct {
+	Holder uuid.UUID
+	Name   string
 }
 
-func (q *Queries) Release(ctx context.Context, arg ReleaseParams) error {
-	_, err := q.db.Exec(ctx, release, arg.N, arg.Name)
+func (q *Queries) Collected(ctx context.Context, arg CollectedParams) error {
+	_, err := q.db.Exec(ctx, collected, arg.Holder, arg.Name)
 	return err
 }
 
-const setLimit = `-- name: SetLimit :exec
-INSERT INTO oselia_quotas (name, allowed) VALUES ($1, $2)
-ON CONFLICT (tenant_id, name) DO UPDATE SET allowed = $2
+const count = `-- name: Count :one
+INSERT INTO oselia_quotas AS q (holder, name, period, used) VALUES ($1, $2, $3, $4)
+ON CONFLICT (tenant_id, holder, name) DO UPDATE
+SET used = CASE WHEN q.period < $3 THEN 0 ELSE q.used END + $4, period = greatest(q.period, $3)
+RETURNING used, queued, warned_at, coalesce((
+    SELECT e.terms FROM oselia_entitlements e WHERE e.holder IN ($1, $5::uuid) ORDER BY e.holder LIMIT 1), '{}')::jsonb AS terms
 `
 
-type SetLimitParams struct {
-	Name    string
-	Allowed *int64
+type CountParams struct {
+	Holder   uuid.UUID
+	Name     string
+	Period   time.Time
+	N        int64
+	Fallback uuid.UUID
 }
 
-func (q *Queries) SetLimit(ctx context.Context, arg SetLimitParams) error {
-	_, err := q.db.Exec(ctx, setLimit, arg.Name, arg.Allowed)
-	return err
+type CountRow struct {
+	Used     int64
+	Queued   bool
+	WarnedAt *time.Time
+	Terms    []byte
 }
 
-const take = `-- name: Take :one
-INSERT INTO oselia_quotas AS q (name, used) VALUES ($1, $2)
-ON CONFLICT (tenant_id, name) DO UPDATE SET used = q.used + $2 WHERE q.allowed IS NULL OR q.used + $2 <= q.allowed
-RETURNING used
-`
-
-type TakeParams struct {
-	Name string
-	N    int64
-}
-
-func (q *Queries) Take(ctx context.Context, arg TakeParams) (int64, error) {
-	row := q.db.QueryRow(ctx, take, arg.Name, arg.N)
-	var used int64
-	err := row.Scan(&used)
-	return used, err
-}
-
-const usage = `-- name: Usage :one
-SELECT used, allowed FROM oselia_quotas WHERE name = $1
-`
-
-type UsageRow struct {
-	Used    int64
-	Allowed *int64
-}
-
-func (q *Queries) Usage(ctx context.Context, name string) (UsageRow, error) {
-	row := q.db.QueryRow(ctx, usage, name)
-	var i UsageRow
-	err := row.Scan(&i.Used, &i.Allowed)
+func (q *Queries) Count(ctx context.Context, arg CountParams) (CountRow, error) {
+	row := q.db.QueryRow(ctx, count,
+		arg.Holder,
+		arg.Name,
+		arg.Period,
+		arg.N,
+		arg.Fallback,
+	)
+	var i CountRow
+	err := row.Scan(
+		&i.Used,
+		&i.Queued,
+		&i.WarnedAt,
+		&i.Terms,
+	)
 	return i, err
+}
+
+const counters = `-- name: Counters :many
+SELECT name, period, used FROM oselia_quotas WHERE holder = $1
+`
+
+type CountersRow struct {
+	Name   string
+	Period time.Time
+	Used   int64
+}
+
+func (q *Queries) Counters(ctx context.Context, holder uuid.UUID) ([]CountersRow, error) {
+	rows, err := q.db.Query(ctx, counters, holder)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []CountersRow
+	for rows.Next() {
+		var i CountersRow
+		if err := rows.Scan(&i.Name, &i.Period, &i.Used); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const forgetCounters = `-- name: ForgetCounters :exec
+DELETE FROM oselia_quotas WHERE holder = $1 AND NOT queued
+`
+
+func (q *Queries) ForgetCounters(ctx context.Context, holder uuid.UUID) error {
+	_, err := q.db.Exec(ctx, forgetCounters, holder)
+	return err
+}
+
+const forgetTerms = `-- name: ForgetTerms :execrows
+DELETE FROM oselia_entitlements WHERE holder = $1
+`
+
+func (q *Queries) ForgetTerms(ctx context.Context, holder uuid.UUID) (int64, error) {
+	result, err := q.db.Exec(ctx, forgetTerms, holder)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
+const grant = `-- name: Grant :execrows
+INSERT INTO oselia_entitlements AS e (holder, version, terms) VALUES ($1, $2, $3)
+ON CONFLICT (tenant_id, holder) DO UPDATE SET version = $2, terms = $3 WHERE e.version < $2
+`
+
+type GrantParams struct {
+	Holder  uuid.UUID
+	Version int64
+	Terms   []byte
+}
+
+func (q *Queries) Grant(ctx context.Context, arg GrantParams) (int64, error) {
+	result, err := q.db.Exec(ctx, grant, arg.Holder, arg.Version, arg.Terms)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected(), nil
+}
+
+const lockUnbilled = `-- name: LockUnbilled :one
+SELECT unbilled FROM oselia_quotas WHERE holder = $1 AND name = $2 FOR UPDATE
+`
+
+type LockUnbilledParams struct {
+	Holder uuid.UUID
+	Name   string
+}
+
+func (q *Queries) LockUnbilled(ctx context.Context, arg LockUnbilledParams) (int64, error) {
+	row := q.db.QueryRow(ctx, lockUnbilled, arg.Holder, arg.Name)
+	var unbilled int64
+	err := row.Scan(&unbilled)
+	return unbilled, err
+}
+
+const note = `-- name: Note :exec
+UPDATE oselia_quotas SET unbilled = unbilled + $1, queued = $2, warned_at = $3 WHERE holder = $4 AND name = $5
+`
+
+type NoteParams struct {
+	Unbilled int64
+	Queued   bool
+	WarnedAt *time.Time
+	Holder   uuid.UUID
+	Name     string
+}
+
+func (q *Queries) Note(ctx context.Context, arg NoteParams) error {
+	_, err := q.db.Exec(ctx, note,
+		arg.Unbilled,
+		arg.Queued,
+		arg.WarnedAt,
+		arg.Holder,
+		arg.Name,
+	)
+	return err
+}
+
+const tenantTerms = `-- name: TenantTerms :many
+SELECT holder, terms FROM oselia_entitlements WHERE holder IN ($1, $2::uuid)
+`
+
+type TenantTermsParams struct {
+	Tenant   uuid.UUID
+	Everyone uuid.UUID
+}
+
+type TenantTermsRow struct {
+	Holder uuid.UUID
+	Terms  []byte
+}
+
+func (q *Queries) TenantTerms(ctx context.Context, arg TenantTermsParams) ([]TenantTermsRow, error) {
+	rows, err := q.db.Query(ctx, tenantTerms, arg.Tenant, arg.Everyone)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []TenantTermsRow
+	for rows.Next() {
+		var i TenantTermsRow
+		if err := rows.Scan(&i.Holder, &i.Terms); err != nil {
+			return nil, err
+		}
+		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const terms = `-- name: Terms :one
+SELECT terms FROM oselia_entitlements WHERE holder IN ($1, $2::uuid) ORDER BY holder LIMIT 1
+`
+
+type TermsParams struct {
+	Holder   uuid.UUID
+	Fallback uuid.UUID
+}
+
+func (q *Queries) Terms(ctx context.Context, arg TermsParams) ([]byte, error) {
+	row := q.db.QueryRow(ctx, terms, arg.Holder, arg.Fallback)
+	var terms []byte
+	err := row.Scan(&terms)
+	return terms, err
 }

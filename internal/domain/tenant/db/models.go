@@ -8,21 +8,55 @@ import (
 	"github.com/google/uuid"
 )
 
+type OseliaControlCluster struct {
+	Name string
+	Url  []byte
+	Mark string
+}
+
+type OseliaControlContract struct {
+	Name    string
+	Version int32
+}
+
+type OseliaControlDomain struct {
+	ID         uuid.UUID
+	Tenant     uuid.UUID
+	Name       string
+	Token      string
+	VerifiedAt *time.Time
+	Main       bool
+}
+
+type OseliaControlInstallation struct {
+	OnlyRow       bool
+	KeyCheck      []byte
+	BaseUrl       string
+	RetiredKeys   [][]byte
+	Handovers     [][]byte
+	HandoverUntil *time.Time
+}
+
 type OseliaControlPlacement struct {
 	Database string
 	Schema   string
 	Versions []byte
 	Failure  string
+	Cluster  string
 }
 
 type OseliaControlTenant struct {
-	ID        uuid.UUID
-	Slug      string
-	Name      string
-	Status    string
-	Database  string
-	Schema    string
-	Issuer    string
-	DataKeys  [][]byte
-	CreatedAt time.Time
+	ID         uuid.UUID
+	Slug       string
+	Name       string
+	Status     string
+	Database   string
+	Schema     string
+	Issuer     string
+	DataKeys   [][]byte
+	CreatedAt  time.Time
+	Cluster    string
+	SealingKey int32
+	KeyService []byte
+	PurgeAt    *time.Time
 }

@@ -10,23 +10,38 @@ import (
 	"github.com/google/uuid"
 )
 
+const addPlacement = `-- name: AddPlacement :exec
+INSERT INTO oselia_control.placements (cluster, database, schema) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING
+`
+
+type AddPlacementParams struct {
+	Cluster  string
+	Database string
+	Schema   string
+}
+
+func (q *Queries) AddPlacement(ctx context.Context, arg AddPlacementParams) error {
+	_, err := q.db.Exec(ctx, addPlacement, arg.Cluster, arg.Database, arg.Schema)
+	return err
+}
+
 const createTenant = `-- name: CreateTenant :exec
-WITH placement AS (
-    INSERT INTO oselia_control.placements (database, schema) VALUES ($4, $5) ON CONFLICT DO NOTHING
-)
-INSERT INTO oselia_control.tenants (id, slug, name, status, database, schema, issuer, data_keys, created_at)
-VALUES ($1, $2, $3, 'creating', $4, $5, $6, $7, $8)
+INSERT INTO oselia_control.tenants (id, slug, name, status, cluster, database, schema, issuer, data_keys, sealing_key, key_service, created_at)
+VALUES ($1, $2, $3, 'creating', $4, $5, $6, $7, $8, $9, $10, $11)
 `
 
 type CreateTenantParams struct {
-	ID        uuid.UUID
-	Slug      string
-	Name      string
-	Database  string
-	Schema    string
-	Issuer    string
-	DataKeys  [][]byte
-	CreatedAt time.Time
+	ID         uuid.UUID
+	Slug       string
+	Name       string
+	Cluster    string
+	Database   string
+	Schema     string
+	Issuer     string
+	DataKeys   [][]byte
+	SealingKey int32
+	KeyService []byte
+	CreatedAt  time.Time
 }
 
 func (q *Queries) CreateTenant(ctx context.Context, arg CreateTenantParams) error {
@@ -34,10 +49,13 @@ func (q *Queries) CreateTenant(ctx context.Context, arg CreateTenantParams) erro
 		arg.ID,
 		arg.Slug,
 		arg.Name,
+		arg.Cluster,
 		arg.Database,
 		arg.Schema,
 		arg.Issuer,
 		arg.DataKeys,
+		arg.SealingKey,
+		arg.KeyService,
 		arg.CreatedAt,
 	)
 	return err
@@ -53,27 +71,40 @@ func (q *Queries) Install(ctx context.Context, keyCheck []byte) error {
 }
 
 const installation = `-- name: Installation :one
-SELECT key_check, base_url FROM oselia_control.installation
+SELECT only_row, key_check, base_url, retired_keys, handovers, handover_until FROM oselia_control.installation
 `
 
-type InstallationRow struct {
-	KeyCheck []byte
-	BaseUrl  string
-}
-
-func (q *Queries) Installation(ctx context.Context) (InstallationRow, error) {
+func (q *Queries) Installation(ctx context.Context) (OseliaControlInstallation, error) {
 	row := q.db.QueryRow(ctx, installation)
-	var i InstallationRow
-	err := row.Scan(&i.KeyCheck, &i.BaseUrl)
+	var i OseliaControlInstallation
+	err := row.Scan(
+		&i.OnlyRow,
+		&i.KeyCheck,
+		&i.BaseUrl,
+		&i.RetiredKeys,
+		&i.Handovers,
+		&i.HandoverUntil,
+	)
 	return i, err
 }
 
+const isMoving = `-- name: IsMoving :one
+SELECT EXISTS (SELECT FROM oselia_control.moves WHERE tenant = $1 AND finished_at IS NULL)
+`
+
+func (q *Queries) IsMoving(ctx context.Context, tenant uuid.UUID) (bool, error) {
+	row := q.db.QueryRow(ctx, isMoving, tenant)
+	var exists bool
+	err := row.Scan(&exists)
+	return exists, err
+}
+
 const placements = `-- name: Placements :many
-SELECT p.database, p.schema, p.versions, p.failure, array_agg(t.id)::uuid[] AS tenants
-FROM oselia_control.placements p JOIN oselia_control.tenants t USING (database, schema)
+SELECT p.database, p.schema, p.versions, p.failure, p.cluster, array_agg(t.id)::uuid[] AS tenants
+FROM oselia_control.placements p JOIN oselia_control.tenants t USING (cluster, database, schema)
 WHERE t.status NOT IN ('creating', 'purging')
-GROUP BY p.database, p.schema
-ORDER BY p.database, p.schema
+GROUP BY p.cluster, p.database, p.schema
+ORDER BY p.cluster, p.database, p.schema
 `
 
 type PlacementsRow struct {
@@ -95,6 +126,7 @@ func (q *Queries) Placements(ctx context.Context) ([]PlacementsRow, error) {
 			&i.OseliaControlPlacement.Schema,
 			&i.OseliaControlPlacement.Versions,
 			&i.OseliaControlPlacement.Failure,
+			&i.OseliaControlPlacement.Cluster,
 			&i.Tenants,
 		); err != nil {
 			return nil, err
@@ -108,16 +140,21 @@ func (q *Queries) Placements(ctx context.Context) ([]PlacementsRow, error) {
 }
 
 const placementsPerDatabase = `-- name: PlacementsPerDatabase :many
-SELECT database, count(*) AS placements FROM oselia_control.placements WHERE schema <> $1 GROUP BY database
+SELECT database, count(*) AS placements FROM oselia_control.placements WHERE cluster = $1 AND schema <> $2 GROUP BY database
 `
+
+type PlacementsPerDatabaseParams struct {
+	Cluster      string
+	SharedSchema string
+}
 
 type PlacementsPerDatabaseRow struct {
 	Database   string
 	Placements int64
 }
 
-func (q *Queries) PlacementsPerDatabase(ctx context.Context, sharedSchema string) ([]PlacementsPerDatabaseRow, error) {
-	rows, err := q.db.Query(ctx, placementsPerDatabase, sharedSchema)
+func (q *Queries) PlacementsPerDatabase(ctx context.Context, arg PlacementsPerDatabaseParams) ([]PlacementsPerDatabaseRow, error) {
+	rows, err := q.db.Query(ctx, placementsPerDatabase, arg.Cluster, arg.SharedSchema)
 	if err != nil {
 		return nil, err
 	}
@@ -137,17 +174,23 @@ func (q *Queries) PlacementsPerDatabase(ctx context.Context, sharedSchema string
 }
 
 const recordFailure = `-- name: RecordFailure :exec
-UPDATE oselia_control.placements SET failure = $3 WHERE database = $1 AND schema = $2
+UPDATE oselia_control.placements SET failure = $4 WHERE cluster = $1 AND database = $2 AND schema = $3
 `
 
 type RecordFailureParams struct {
+	Cluster  string
 	Database string
 	Schema   string
 	Failure  string
 }
 
 func (q *Queries) RecordFailure(ctx context.Context, arg RecordFailureParams) error {
-	_, err := q.db.Exec(ctx, recordFailure, arg.Database, arg.Schema, arg.Failure)
+	_, err := q.db.Exec(ctx, recordFailure,
+		arg.Cluster,
+		arg.Database,
+		arg.Schema,
+		arg.Failure,
+	)
 	return err
 }
 
@@ -155,32 +198,39 @@ const recordMigrated = `-- name: RecordMigrated :exec
 UPDATE oselia_control.placements p SET failure = '', versions = (
     SELECT p.versions || jsonb_object_agg(name, greatest((p.versions ->> name)::int, ($1::jsonb ->> name)::int))
     FROM jsonb_object_keys($1::jsonb) AS name)
-WHERE database = $2 AND schema = $3
+WHERE cluster = $2 AND database = $3 AND schema = $4
 `
 
 type RecordMigratedParams struct {
 	Versions []byte
+	Cluster  string
 	Database string
 	Schema   string
 }
 
 // Keeps the higher number of each set, in case a newer release got here first.
 func (q *Queries) RecordMigrated(ctx context.Context, arg RecordMigratedParams) error {
-	_, err := q.db.Exec(ctx, recordMigrated, arg.Versions, arg.Database, arg.Schema)
+	_, err := q.db.Exec(ctx, recordMigrated,
+		arg.Versions,
+		arg.Cluster,
+		arg.Database,
+		arg.Schema,
+	)
 	return err
 }
 
 const removePlacement = `-- name: RemovePlacement :exec
-DELETE FROM oselia_control.placements WHERE database = $1 AND schema = $2
+DELETE FROM oselia_control.placements WHERE cluster = $1 AND database = $2 AND schema = $3
 `
 
 type RemovePlacementParams struct {
+	Cluster  string
 	Database string
 	Schema   string
 }
 
 func (q *Queries) RemovePlacement(ctx context.Context, arg RemovePlacementParams) error {
-	_, err := q.db.Exec(ctx, removePlacement, arg.Database, arg.Schema)
+	_, err := q.db.Exec(ctx, removePlacement, arg.Cluster, arg.Database, arg.Schema)
 	return err
 }
 
@@ -249,17 +299,23 @@ func (q *Queries) SetBaseURL(ctx context.Context, baseUrl string) error {
 }
 
 const setStatus = `-- name: SetStatus :execrows
-UPDATE oselia_control.tenants SET status = $1 WHERE id = $2 AND status = $3
+UPDATE oselia_control.tenants SET status = $1, purge_at = $2 WHERE id = $3 AND status = $4
 `
 
 type SetStatusParams struct {
 	Status   string
+	PurgeAt  *time.Time
 	ID       uuid.UUID
 	Previous string
 }
 
 func (q *Queries) SetStatus(ctx context.Context, arg SetStatusParams) (int64, error) {
-	result, err := q.db.Exec(ctx, setStatus, arg.Status, arg.ID, arg.Previous)
+	result, err := q.db.Exec(ctx, setStatus,
+		arg.Status,
+		arg.PurgeAt,
+		arg.ID,
+		arg.Previous,
+	)
 	if err != nil {
 		return 0, err
 	}
@@ -267,14 +323,18 @@ func (q *Queries) SetStatus(ctx context.Context, arg SetStatusParams) (int64, er
 }
 
 const tenantByID = `-- name: TenantByID :one
-SELECT t.id, t.slug, t.name, t.status, t.database, t.schema, t.issuer, t.data_keys, t.created_at, p.database, p.schema, p.versions, p.failure
-FROM oselia_control.tenants t JOIN oselia_control.placements p USING (database, schema)
+SELECT t.id, t.slug, t.name, t.status, t.database, t.schema, t.issuer, t.data_keys, t.created_at, t.cluster, t.sealing_key, t.key_service, t.purge_at, p.database, p.schema, p.versions, p.failure, p.cluster,
+    coalesce((SELECT name FROM oselia_control.domains WHERE tenant = t.id AND main), '')::text AS main_domain,
+    ARRAY(SELECT name FROM oselia_control.domains WHERE tenant = t.id AND verified_at IS NOT NULL ORDER BY id)::text[] AS domains
+FROM oselia_control.tenants t JOIN oselia_control.placements p USING (cluster, database, schema)
 WHERE t.id = $1
 `
 
 type TenantByIDRow struct {
 	OseliaControlTenant    OseliaControlTenant
 	OseliaControlPlacement OseliaControlPlacement
+	MainDomain             string
+	Domains                []string
 }
 
 func (q *Queries) TenantByID(ctx context.Context, id uuid.UUID) (TenantByIDRow, error) {
@@ -290,23 +350,34 @@ func (q *Queries) TenantByID(ctx context.Context, id uuid.UUID) (TenantByIDRow, 
 		&i.OseliaControlTenant.Issuer,
 		&i.OseliaControlTenant.DataKeys,
 		&i.OseliaControlTenant.CreatedAt,
+		&i.OseliaControlTenant.Cluster,
+		&i.OseliaControlTenant.SealingKey,
+		&i.OseliaControlTenant.KeyService,
+		&i.OseliaControlTenant.PurgeAt,
 		&i.OseliaControlPlacement.Database,
 		&i.OseliaControlPlacement.Schema,
 		&i.OseliaControlPlacement.Versions,
 		&i.OseliaControlPlacement.Failure,
+		&i.OseliaControlPlacement.Cluster,
+		&i.MainDomain,
+		&i.Domains,
 	)
 	return i, err
 }
 
 const tenantBySlug = `-- name: TenantBySlug :one
-SELECT t.id, t.slug, t.name, t.status, t.database, t.schema, t.issuer, t.data_keys, t.created_at, p.database, p.schema, p.versions, p.failure
-FROM oselia_control.tenants t JOIN oselia_control.placements p USING (database, schema)
+SELECT t.id, t.slug, t.name, t.status, t.database, t.schema, t.issuer, t.data_keys, t.created_at, t.cluster, t.sealing_key, t.key_service, t.purge_at, p.database, p.schema, p.versions, p.failure, p.cluster,
+    coalesce((SELECT name FROM oselia_control.domains WHERE tenant = t.id AND main), '')::text AS main_domain,
+    ARRAY(SELECT name FROM oselia_control.domains WHERE tenant = t.id AND verified_at IS NOT NULL ORDER BY id)::text[] AS domains
+FROM oselia_control.tenants t JOIN oselia_control.placements p USING (cluster, database, schema)
 WHERE t.slug = $1
 `
 
 type TenantBySlugRow struct {
 	OseliaControlTenant    OseliaControlTenant
 	OseliaControlPlacement OseliaControlPlacement
+	MainDomain             string
+	Domains                []string
 }
 
 func (q *Queries) TenantBySlug(ctx context.Context, slug string) (TenantBySlugRow, error) {
@@ -322,17 +393,26 @@ func (q *Queries) TenantBySlug(ctx context.Context, slug string) (TenantBySlugRo
 		&i.OseliaControlTenant.Issuer,
 		&i.OseliaControlTenant.DataKeys,
 		&i.OseliaControlTenant.CreatedAt,
+		&i.OseliaControlTenant.Cluster,
+		&i.OseliaControlTenant.SealingKey,
+		&i.OseliaControlTenant.KeyService,
+		&i.OseliaControlTenant.PurgeAt,
 		&i.OseliaControlPlacement.Database,
 		&i.OseliaControlPlacement.Schema,
 		&i.OseliaControlPlacement.Versions,
 		&i.OseliaControlPlacement.Failure,
+		&i.OseliaControlPlacement.Cluster,
+		&i.MainDomain,
+		&i.Domains,
 	)
 	return i, err
 }
 
 const tenants = `-- name: Tenants :many
-SELECT t.id, t.slug, t.name, t.status, t.database, t.schema, t.issuer, t.data_keys, t.created_at, p.database, p.schema, p.versions, p.failure
-FROM oselia_control.tenants t JOIN oselia_control.placements p USING (database, schema)
+SELECT t.id, t.slug, t.name, t.status, t.database, t.schema, t.issuer, t.data_keys, t.created_at, t.cluster, t.sealing_key, t.key_service, t.purge_at, p.database, p.schema, p.versions, p.failure, p.cluster,
+    coalesce((SELECT name FROM oselia_control.domains WHERE tenant = t.id AND main), '')::text AS main_domain,
+    ARRAY(SELECT name FROM oselia_control.domains WHERE tenant = t.id AND verified_at IS NOT NULL ORDER BY id)::text[] AS domains
+FROM oselia_control.tenants t JOIN oselia_control.placements p USING (cluster, database, schema)
 WHERE t.status <> 'creating'
 ORDER BY t.slug
 `
@@ -340,6 +420,8 @@ ORDER BY t.slug
 type TenantsRow struct {
 	OseliaControlTenant    OseliaControlTenant
 	OseliaControlPlacement OseliaControlPlacement
+	MainDomain             string
+	Domains                []string
 }
 
 func (q *Queries) Tenants(ctx context.Context) ([]TenantsRow, error) {
@@ -361,14 +443,45 @@ func (q *Queries) Tenants(ctx context.Context) ([]TenantsRow, error) {
 			&i.OseliaControlTenant.Issuer,
 			&i.OseliaControlTenant.DataKeys,
 			&i.OseliaControlTenant.CreatedAt,
+			&i.OseliaControlTenant.Cluster,
+			&i.OseliaControlTenant.SealingKey,
+			&i.OseliaControlTenant.KeyService,
+			&i.OseliaControlTenant.PurgeAt,
 			&i.OseliaControlPlacement.Database,
 			&i.OseliaControlPlacement.Schema,
 			&i.OseliaControlPlacement.Versions,
 			&i.OseliaControlPlacement.Failure,
+			&i.OseliaControlPlacement.Cluster,
+			&i.MainDomain,
+			&i.Domains,
 		); err != nil {
 			return nil, err
 		}
 		items = append(items, i)
+	}
+	if err := rows.Err(); err != nil {
+		return nil, err
+	}
+	return items, nil
+}
+
+const tenantsToPurge = `-- name: TenantsToPurge :many
+SELECT id FROM oselia_control.tenants WHERE status = 'deleted' AND purge_at < $1::timestamptz
+`
+
+func (q *Queries) TenantsToPurge(ctx context.Context, now time.Time) ([]uuid.UUID, error) {
+	rows, err := q.db.Query(ctx, tenantsToPurge, now)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []uuid.UUID
+	for rows.Next() {
+		var id uuid.UUID
+		if err := rows.Scan(&id); err != nil {
+			return nil, err
+		}
+		items = append(items, id)
 	}
 	if err := rows.Err(); err != nil {
 		return nil, err

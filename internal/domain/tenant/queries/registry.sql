@@ -1,5 +1,5 @@
 -- name: Installation :one
-SELECT key_check, base_url FROM oselia_control.installation;
+SELECT * FROM oselia_control.installation;
 
 -- name: Install :exec
 INSERT INTO oselia_control.installation (key_check) VALUES ($1) ON CONFLICT DO NOTHING;
@@ -8,33 +8,45 @@ INSERT INTO oselia_control.installation (key_check) VALUES ($1) ON CONFLICT DO N
 UPDATE oselia_control.installation SET base_url = $1;
 
 -- name: TenantBySlug :one
-SELECT sqlc.embed(t), sqlc.embed(p)
-FROM oselia_control.tenants t JOIN oselia_control.placements p USING (database, schema)
+SELECT sqlc.embed(t), sqlc.embed(p),
+    coalesce((SELECT name FROM oselia_control.domains WHERE tenant = t.id AND main), '')::text AS main_domain,
+    ARRAY(SELECT name FROM oselia_control.domains WHERE tenant = t.id AND verified_at IS NOT NULL ORDER BY id)::text[] AS domains
+FROM oselia_control.tenants t JOIN oselia_control.placements p USING (cluster, database, schema)
 WHERE t.slug = $1;
 
 -- name: TenantByID :one
-SELECT sqlc.embed(t), sqlc.embed(p)
-FROM oselia_control.tenants t JOIN oselia_control.placements p USING (database, schema)
+SELECT sqlc.embed(t), sqlc.embed(p),
+    coalesce((SELECT name FROM oselia_control.domains WHERE tenant = t.id AND main), '')::text AS main_domain,
+    ARRAY(SELECT name FROM oselia_control.domains WHERE tenant = t.id AND verified_at IS NOT NULL ORDER BY id)::text[] AS domains
+FROM oselia_control.tenants t JOIN oselia_control.placements p USING (cluster, database, schema)
 WHERE t.id = $1;
 
 -- name: Tenants :many
-SELECT sqlc.embed(t), sqlc.embed(p)
-FROM oselia_control.tenants t JOIN oselia_control.placements p USING (database, schema)
+SELECT sqlc.embed(t), sqlc.embed(p),
+    coalesce((SELECT name FROM oselia_control.domains WHERE tenant = t.id AND main), '')::text AS main_domain,
+    ARRAY(SELECT name FROM oselia_control.domains WHERE tenant = t.id AND verified_at IS NOT NULL ORDER BY id)::text[] AS domains
+FROM oselia_control.tenants t JOIN oselia_control.placements p USING (cluster, database, schema)
 WHERE t.status <> 'creating'
 ORDER BY t.slug;
 
 -- name: UnfinishedTenants :many
 SELECT slug FROM oselia_control.tenants WHERE status IN ('creating', 'purging');
 
+-- name: TenantsToPurge :many
+SELECT id FROM oselia_control.tenants WHERE status = 'deleted' AND purge_at < @now::timestamptz;
+
+-- name: IsMoving :one
+SELECT EXISTS (SELECT FROM oselia_control.moves WHERE tenant = $1 AND finished_at IS NULL);
+
+-- name: AddPlacement :exec
+INSERT INTO oselia_control.placements (cluster, database, schema) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING;
+
 -- name: CreateTenant :exec
-WITH placement AS (
-    INSERT INTO oselia_control.placements (database, schema) VALUES (@database, @schema) ON CONFLICT DO NOTHING
-)
-INSERT INTO oselia_control.tenants (id, slug, name, status, database, schema, issuer, data_keys, created_at)
-VALUES (@id, @slug, @name, 'creating', @database, @schema, @issuer, @data_keys, @created_at);
+INSERT INTO oselia_control.tenants (id, slug, name, status, cluster, database, schema, issuer, data_keys, sealing_key, key_service, created_at)
+VALUES (@id, @slug, @name, 'creating', @cluster, @database, @schema, @issuer, @data_keys, @sealing_key, @key_service, @created_at);
 
 -- name: SetStatus :execrows
-UPDATE oselia_control.tenants SET status = @status WHERE id = @id AND status = @previous;
+UPDATE oselia_control.tenants SET status = @status, purge_at = @purge_at WHERE id = @id AND status = @previous;
 
 -- name: Rename :exec
 UPDATE oselia_control.tenants SET name = $2 WHERE id = $1;
@@ -49,24 +61,24 @@ RETURNING id;
 DELETE FROM oselia_control.tenants WHERE id = $1;
 
 -- name: RemovePlacement :exec
-DELETE FROM oselia_control.placements WHERE database = $1 AND schema = $2;
+DELETE FROM oselia_control.placements WHERE cluster = $1 AND database = $2 AND schema = $3;
 
 -- name: Placements :many
 SELECT sqlc.embed(p), array_agg(t.id)::uuid[] AS tenants
-FROM oselia_control.placements p JOIN oselia_control.tenants t USING (database, schema)
+FROM oselia_control.placements p JOIN oselia_control.tenants t USING (cluster, database, schema)
 WHERE t.status NOT IN ('creating', 'purging')
-GROUP BY p.database, p.schema
-ORDER BY p.database, p.schema;
+GROUP BY p.cluster, p.database, p.schema
+ORDER BY p.cluster, p.database, p.schema;
 
 -- name: PlacementsPerDatabase :many
-SELECT database, count(*) AS placements FROM oselia_control.placements WHERE schema <> @shared_schema GROUP BY database;
+SELECT database, count(*) AS placements FROM oselia_control.placements WHERE cluster = @cluster AND schema <> @shared_schema GROUP BY database;
 
 -- name: RecordMigrated :exec
 -- Keeps the higher number of each set, in case a newer release got here first.
 UPDATE oselia_control.placements p SET failure = '', versions = (
     SELECT p.versions || jsonb_object_agg(name, greatest((p.versions ->> name)::int, (@versions::jsonb ->> name)::int))
     FROM jsonb_object_keys(@versions::jsonb) AS name)
-WHERE database = @database AND schema = @schema;
+WHERE cluster = @cluster AND database = @database AND schema = @schema;
 
 -- name: RecordFailure :exec
-UPDATE oselia_control.placements SET failure = $3 WHERE database = $1 AND schema = $2;
+UPDATE oselia_control.placements SET failure = $4 WHERE cluster = $1 AND database = $2 AND schema = $3;

@@ -2,15 +2,12 @@
 package mailtest
 
 import (
-	"context"
 	"encoding/json"
-	"net"
 	"net/http"
 	"net/mail"
-	"os/exec"
-	"path/filepath"
 	"testing"
-	"time"
+
+	"github.com/oselia-platform/oselia/internal/infra/daemontest"
 )
 
 // Server is a Mailpit on loopback.
@@ -38,56 +35,38 @@ func Start(t testing.TB, flags ...string) *Server {
 // StartWith gives Mailpit an environment, in place of the developer's own MP_ settings.
 func StartWith(t testing.TB, env []string, flags ...string) *Server {
 	t.Helper()
-	s := &Server{t: t, Addr: FreeAddr(t), api: FreeAddr(t)}
-	cmd := exec.CommandContext(t.Context(), "mailpit", append([]string{ //nolint:gosec // a test's own flags
-		"--smtp", s.Addr, "--listen", s.api, "--database", filepath.Join(t.TempDir(), "mail.db"),
-		"--disable-version-check", "--smtp-disable-rdns", "--quiet",
+	dir, smtp, api := t.TempDir(), daemontest.Port(t), daemontest.Port(t)
+	s := &Server{t: t, Addr: daemontest.Address(smtp), api: daemontest.Address(api)}
+	daemontest.Start(t, dir, []int{smtp, api}, env, "mailpit", append([]string{
+		"--smtp", s.Addr, "--listen", s.api, "--database", "mail.db", "--disable-version-check", "--smtp-disable-rdns", "--quiet",
 	}, flags...)...)
-	cmd.Env, cmd.Stderr = append([]string{}, env...), t.Output()
-	if err := cmd.Start(); err != nil {
-		t.Fatalf("start Mailpit, which make test installs: %v", err)
-	}
-	t.Cleanup(func() { _ = cmd.Wait() })
-	for _, addr := range []string{s.Addr, s.api} {
-		for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(20 * time.Millisecond) {
-			conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", addr)
-			if err == nil {
-				_ = conn.Close()
-				break
-			}
-			if time.Now().After(deadline) {
-				t.Fatalf("Mailpit does not listen: %v", err)
-			}
-		}
-	}
 	return s
 }
 
 // FreeAddr returns a loopback address on which nothing listens.
-func FreeAddr(t testing.TB) string {
-	t.Helper()
-	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer func() { _ = listener.Close() }()
-	return listener.Addr().String()
-}
+func FreeAddr(t testing.TB) string { return daemontest.Address(daemontest.Port(t)) }
 
-// Messages returns all that has arrived, the newest first.
-func (s *Server) Messages() []Received {
+// Envelopes returns all that has arrived, the newest first, without the texts.
+func (s *Server) Envelopes() []Received {
 	s.t.Helper()
 	var list struct{ Messages []Received }
-	s.get("messages", &list)
-	for i := range list.Messages {
-		s.get("message/"+list.Messages[i].ID, &list.Messages[i])
-	}
+	s.get("messages?limit=100000", &list)
 	return list.Messages
+}
+
+// Messages is Envelopes with the texts.
+func (s *Server) Messages() []Received {
+	s.t.Helper()
+	all := s.Envelopes()
+	for i := range all {
+		s.get("message/"+all[i].ID, &all[i])
+	}
+	return all
 }
 
 func (s *Server) get(path string, into any) {
 	s.t.Helper()
-	request, err := http.NewRequestWithContext(context.Background(), http.MethodGet, "http://"+s.api+"/api/v1/"+path, nil)
+	request, err := http.NewRequestWithContext(s.t.Context(), http.MethodGet, "http://"+s.api+"/api/v1/"+path, nil)
 	if err != nil {
 		s.t.Fatal(err)
 	}
