@@ -5,34 +5,52 @@ TOOLS := $(CURDIR)/.tools
 export PATH := $(TOOLS)/node/bin:$(PATH)
 MAILPIT_VERSION := v1.33.1
 MAILPIT := $(TOOLS)/mailpit-$(MAILPIT_VERSION)/mailpit
-export PATH := $(dir $(MAILPIT)):$(PATH)
+STRIPE_MOCK_VERSION := v0.203.0
+STRIPE_MOCK := $(TOOLS)/stripe-mock-$(STRIPE_MOCK_VERSION)/stripe-mock
+PEBBLE_VERSION := v2.10.3
+PEBBLE := $(TOOLS)/pebble-$(PEBBLE_VERSION)/pebble
+export PATH := $(dir $(MAILPIT)):$(dir $(STRIPE_MOCK)):$(dir $(PEBBLE)):$(PATH):$(TOOLS)/bin
 export CGO_ENABLED := 0
 # Property tests are repeatable; RAPID_SEED=0 tries new cases.
 export RAPID_SEED ?= 1
 export RAPID_NOFAILFILE := true
+# The smallest real speech and language models, for the browser test of the tutor.
+export VOICE_DIR ?= $(TOOLS)/voice
 
 SQLC_VERSION := v1.31.1
 LINT_VERSION := v2.12.2
 SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
+PYLINT := $(TOOLS)/python-lint
+SCHEMATHESIS := $(TOOLS)/schemathesis/bin/schemathesis
+ENGINE := apps/tutor/internal/local/engine
+# The benchmarks' peers that are written in Python, each in a folder of its own.
+PEERS := $(dir $(wildcard bench/peers/*/requirements.txt))
 
 SETUP := scripts/setup.sh
 # Through env, because macOS's make looks for programs on its original PATH.
 NPM := env npm --prefix ui
 PACKAGES := ui/node_modules/.package-lock.json
 
-# What must also pass through a transaction pooler.
-CORE := ./apptest/... ./apps/... ./cmd/... ./internal/domain/... ./internal/host/... ./internal/infra/pg/... ./internal/platform/...
+# What must also pass through a transaction pooler: all that holds a connection, a lock or a job.
+# Apps and other domains reach the database only through these.
+CORE := ./apptest/... ./internal/host/... ./internal/infra/pg/... ./internal/platform/... \
+	$(addprefix ./internal/domain/,tenant quota audit txn idempotency identity oidc operator privacy webhook)
 
 .NOTPARALLEL:
-.PHONY: help run build test test-go test-pooler test-ui bench lint generate check-generated clean
+.PHONY: help run build test test-go test-pooler test-race cover test-api test-ui bench soak classifier lint generate check-generated clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' Makefile
 
-run: build ## Start the demo
+run: build ## Start the demo; VOICE=no leaves out the tutor's local models
 	@$(SETUP) postgres
-	bin/oselia serve --demo $(ARGS)
+	@bin/oselia location install --if-missing $(ARGS) || echo "Going on without location data." >&2
+ifneq ($(VOICE),no)
+	@echo "The tutor's voice models are installed in the background, once. To do without: make run VOICE=no" >&2
+	@$(SETUP) python || true
+endif
+	$(if $(filter no,$(VOICE)),,bin/oselia voice setup $(ARGS) >&2 & trap "kill $$! 2>/dev/null" EXIT; )bin/oselia serve --demo $(ARGS)
 
 build: $(PACKAGES) ## Write bin/oselia, with its pages inside
 	@$(SETUP) go node
@@ -41,29 +59,51 @@ build: $(PACKAGES) ## Write bin/oselia, with its pages inside
 
 test: test-go test-pooler test-ui ## Run every test
 
-test-go: $(MAILPIT) ## Run the Go tests
-	@$(SETUP) go postgres node pgbouncer
-	go test -count=1 -timeout 15m ./...
+test-go: $(MAILPIT) $(STRIPE_MOCK) $(PEBBLE) ## Run the Go tests
+	@$(SETUP) go postgres node pgbouncer fasttext redis vault seaweedfs nginx promtool amtool helm compose systemd bouncycastle openssl
+	go test -count=1 -vet=off -timeout 20m $(TEST_FLAGS) ./...
 
 test-pooler: $(MAILPIT) ## Run the core of the Go tests through PgBouncer
-	@$(SETUP) go postgres pgbouncer
-	go run ./test/pooler go test -count=1 -timeout 15m $(CORE)
+	@$(SETUP) go postgres pgbouncer redis
+	go run ./test/pooler go test -count=1 -vet=off -timeout 15m $(CORE)
+
+test-race: ## Run the Go tests with the race detector, which needs a C compiler
+	$(MAKE) test-go CGO_ENABLED=1 TEST_FLAGS='-race -timeout 90m'
+
+cover: ## Run the Go tests, and print the coverage of hand-written code
+	scripts/coverage.sh
+
+test-api: build $(SCHEMATHESIS) ## Run Schemathesis against the demo; needs Linux and iproute2
+	@$(SETUP) postgres
+	test/openapi/run.sh bin/oselia $(SCHEMATHESIS) $(ARGS)
 
 test-ui: build $(MAILPIT) ## Run the UI's tests, and the browser tests
-	@$(SETUP) postgres chromium
+	@$(SETUP) postgres chromium python
+	bin/oselia voice setup --size tiny --voice-dir $(VOICE_DIR) --ollama-url off
 	$(NPM) test
 	$(NPM) run e2e
 
 bench: ## Run the benchmarks
-	@$(SETUP) go postgres
+	@$(SETUP) go postgres fasttext python redis
 	go run ./bench $(ARGS)
 
-lint: $(LINT) $(PACKAGES) ## Run go vet, golangci-lint, ESLint and tsc
+soak: $(MAILPIT) ## Run two nodes through a flood, and then for 30 minutes
+	@$(SETUP) go postgres redis nginx
+	go test ./test/faults -v -run '^$$' -bench . -benchtime 1x -timeout 1h $(ARGS)
+
+classifier: ## Train the shipped User-Agent models again; needs npm and apt
+	@$(SETUP) go node
+	go run ./internal/infra/useragent/rebuild
+
+lint: $(LINT) $(PACKAGES) $(PYLINT)/bin/ruff ## Run golangci-lint with go vet in it, ESLint, tsc, Ruff and mypy
 	go mod tidy -diff
-	go vet ./...
 	$(LINT) run
 	$(NPM) run lint
 	$(NPM) run typecheck
+	for folder in $(ENGINE) test/openapi; do \
+		(cd $$folder && $(PYLINT)/bin/ruff check --no-cache && $(PYLINT)/bin/mypy --cache-dir $(PYLINT)/cache .) || exit; done
+	for peer in $(PEERS); do $(PYLINT)/bin/ruff check --no-cache $$peer && \
+		$(PYLINT)/bin/mypy --config-file bench/peers/pyproject.toml --cache-dir $(PYLINT)/cache $$peer || exit; done
 
 generate: $(SQLC) $(PACKAGES) ## Write the code that comes from SQL and from OpenAPI
 	$(SQLC) generate
@@ -89,6 +129,24 @@ $(LINT):
 	@$(SETUP) go
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
+$(PYLINT)/bin/ruff:
+	@$(SETUP) python
+	python3 -m venv $(PYLINT)
+	$(PYLINT)/bin/pip install --quiet ruff==0.17.8 mypy==2.5.0 $$(grep numpy $(ENGINE)/requirements.txt)
+
+$(SCHEMATHESIS): test/openapi/requirements.txt
+	@$(SETUP) python
+	python3 -m venv $(TOOLS)/schemathesis
+	$(@D)/pip install --quiet --requirement $<
+
 $(MAILPIT):
 	@$(SETUP) go
 	GOBIN=$(@D) go install github.com/axllent/mailpit@$(MAILPIT_VERSION)
+
+$(STRIPE_MOCK):
+	@$(SETUP) go
+	GOBIN=$(@D) go install github.com/stripe/stripe-mock@$(STRIPE_MOCK_VERSION)
+
+$(PEBBLE):
+	@$(SETUP) go
+	GOBIN=$(@D) go install github.com/letsencrypt/pebble/v2/cmd/pebble@$(PEBBLE_VERSION)

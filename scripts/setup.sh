@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
 # Installs whichever of the named programs are missing, and says so first.
 #
-#   scripts/setup.sh postgres node chromium pgbouncer
+#   scripts/setup.sh postgres node chromium pgbouncer redis
 #
 # It uses apt (as root or through sudo) or Homebrew. A Node that the system cannot
-# supply goes into .tools/node, which the Makefile puts on the PATH.
+# supply goes into .tools/node, and what only conda-forge has into .tools/bin. The
+# Makefile puts both on the PATH.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 node_home=$root/.tools/node
-PATH=$node_home/bin:$PATH
+PATH=$node_home/bin:$PATH:$root/.tools/bin
 
 readonly postgres_min=15 postgres_new=17 node_new=22
 
@@ -134,7 +135,7 @@ have_chromium() {
 install_chromium() {
   # Ubuntu's package is only a stub for a snap.
   if have apt-get && apt_offers chromium 100; then
-    apt_install chromium fonts-liberation
+    apt_install chromium fonts-liberation fonts-noto-color-emoji
   else
     say "installing Playwright's Chromium, and the libraries that it needs"
     playwright install --with-deps chromium >&2
@@ -143,6 +144,75 @@ install_chromium() {
 
 have_pgbouncer() { have pgbouncer || [ -x /usr/sbin/pgbouncer ]; }
 install_pgbouncer() { if have apt-get; then apt_install pgbouncer; else brew_install pgbouncer; fi; }
+
+have_fasttext() { have fasttext; }
+install_fasttext() { if have apt-get; then apt_install fasttext; else brew_install fasttext; fi; }
+
+# The tests compare the Ukrainian cryptography with Bouncy Castle's, and CAdES with OpenSSL's.
+have_bouncycastle() { have javac && [ -f "${BCPROV_JAR:-/usr/share/java/bcprov.jar}" ]; }
+install_bouncycastle() {
+  have apt-get || fail "install a JDK, and name Bouncy Castle's bcprov jar in BCPROV_JAR"
+  if have javac; then apt_install libbcprov-java; else apt_install default-jdk-headless libbcprov-java; fi
+}
+
+have_openssl() { have openssl && openssl version | grep -q '^OpenSSL [3-9]'; }
+install_openssl() { if have apt-get; then apt_install openssl; else brew_install openssl; fi; }
+have_python() { python3 -c 'import sys, ensurepip; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
+install_python() { if have apt-get; then apt_install python3 python3-venv; else brew_install python; fi; }
+
+have_redis() { have redis-server || have valkey-server; }
+install_redis() { if have apt-get; then apt_install redis-server; else brew_install redis; fi; }
+
+# from_conda PACKAGE PROGRAM FORMULA
+from_conda() {
+  have micromamba || { have brew && { brew_install "$3"; return; }; } || fail "install $2 by hand, or install micromamba"
+  say "installing $1 from conda-forge into .tools"
+  micromamba create --yes --quiet --prefix "$root/.tools/$1" --override-channels --channel conda-forge "$1" >&2
+  mkdir -p "$root/.tools/bin"
+  ln -sf "../$1/bin/$2" "$root/.tools/bin/$2"
+}
+
+# from_deb PACKAGE PATH FORMULA takes one program out of a package. Installing it would start a service.
+from_deb() {
+  have apt-get || { brew_install "$3"; return; }
+  say "unpacking $2 from the package $1 into .tools"
+  apt_update
+  local work
+  work=$(mktemp -d)
+  (cd "$work" && apt-get download -qq "$1" 2>/dev/null && dpkg-deb -x ./*.deb .) || fail "could not download $1"
+  mkdir -p "$root/.tools/bin"
+  mv "$work/$2" "$root/.tools/bin/"
+  rm -rf "$work"
+}
+
+have_nginx() { have nginx; }
+install_nginx() { from_deb nginx usr/sbin/nginx nginx; }
+
+have_promtool() { have promtool; }
+install_promtool() {
+  local package=prometheus
+  # From Debian 13 on it is a package of its own.
+  if have apt-get && apt_offers promtool 2; then package=promtool; fi
+  from_deb $package usr/bin/promtool prometheus
+}
+
+have_amtool() { have amtool; }
+install_amtool() { from_deb prometheus-alertmanager usr/bin/amtool alertmanager; }
+
+have_systemd() { [ "$(uname)" != Linux ] || have systemd-analyze; }
+install_systemd() { apt_install systemd; }
+
+have_helm() { have helm; }
+install_helm() { from_conda kubernetes-helm helm helm; }
+
+have_compose() { have docker-compose; }
+install_compose() { from_conda docker-compose docker-compose docker-compose; }
+
+have_vault() { have vault; }
+install_vault() { from_conda vault vault hashicorp/tap/vault; }
+
+have_seaweedfs() { have weed; }
+install_seaweedfs() { from_conda seaweedfs weed seaweedfs; }
 
 for program in "$@"; do
   declare -F "have_$program" >/dev/null || fail "there is no recipe for $program"

@@ -92,7 +92,9 @@ func (p *Pages) ServePage(w http.ResponseWriter, r *http.Request, status int) {
 	nonce := rand.Text()
 	var page string
 	if b := p.bundle.Load(); b != nil {
-		page = strings.Join(b.shell, nonce)
+		if page = strings.Join(b.shell, nonce); p.reporting != "" {
+			page = strings.Replace(page, "</head>", p.reporting+"</head>", 1)
+		}
 	} else {
 		page, status = p.notice.Load().page(nonce), http.StatusServiceUnavailable
 		w.Header().Set("Retry-After", strconv.Itoa(noticeRefreshSeconds))
@@ -100,7 +102,7 @@ func (p *Pages) ServePage(w http.ResponseWriter, r *http.Request, status int) {
 	header := w.Header()
 	header.Set("Content-Type", "text/html; charset=utf-8")
 	header.Set("Content-Length", strconv.Itoa(len(page)))
-	header.Set("Content-Security-Policy", policy(nonce))
+	header.Set("Content-Security-Policy", policy(nonce, p.originsAt(r.URL.Path)))
 	header.Set("Cache-Control", "no-store")
 	w.WriteHeader(status)
 	if r.Method != http.MethodHead {
@@ -110,8 +112,17 @@ func (p *Pages) ServePage(w http.ResponseWriter, r *http.Request, status int) {
 
 // policy gives the nonce to the script that sets the theme before the first
 // paint, and to the style tags that dialogs add.
-func policy(nonce string) string {
+func policy(nonce, origins string) string {
 	own := "'self' 'nonce-" + nonce + "'"
-	return "default-src 'none'; script-src " + own + "; style-src " + own +
-		"; img-src 'self' data: blob:; font-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+	return "default-src 'none'; script-src " + own + origins + "; style-src " + own +
+		"; img-src 'self' data: blob:; font-src 'self'; connect-src 'self'" + origins + "; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+}
+
+func (p *Pages) originsAt(path string) (origins string) {
+	for start, allowed := range p.options.Origins {
+		if strings.HasPrefix(path, start) {
+			origins += " " + strings.Join(allowed, " ")
+		}
+	}
+	return origins
 }

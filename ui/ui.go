@@ -19,6 +19,8 @@ import (
 type Options struct {
 	// Apps maps an app's name to the sources of its pages, with main.tsx at the root.
 	Apps map[string]fs.FS
+	// Origins maps the start of a path to the other sites that its pages may use.
+	Origins map[string][]string
 	// CacheDir keeps a UI that had to be built from the sources.
 	CacheDir string
 	// Logger hears of a build's progress. Nil means slog.Default.
@@ -29,6 +31,9 @@ type Options struct {
 // is a notice that says why.
 type Pages struct {
 	options Options
+
+	// reporting is a tag for the page's head, or "".
+	reporting string
 
 	preparing sync.Mutex
 	bundle    atomic.Pointer[bundle]
@@ -49,6 +54,12 @@ func newPages(options Options, prebuilt fs.FS) *Pages {
 		}
 	}
 	return p
+}
+
+// ReportErrors has the pages send their errors to the server, and with replays a masked
+// recording too. Call it before any is served.
+func (p *Pages) ReportErrors(replays bool) {
+	p.reporting = fmt.Sprintf(`<meta name="report-errors" data-replays="%t" />`, replays)
 }
 
 func (p *Pages) appNames() []string { return slices.Sorted(maps.Keys(p.options.Apps)) }

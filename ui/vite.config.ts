@@ -36,10 +36,14 @@ export default defineConfig({
     dedupe: Object.keys(manifest.dependencies),
   },
   // The content security policy allows no data: fonts.
-  build: { assetsInlineLimit: 0, chunkSizeWarningLimit: 600, reportCompressedSize: false },
+  // Older targets get light-dark() resolved at the root, and then no part of a page can have its own theme.
+  build: { cssTarget: ["chrome123", "firefox120", "safari17.5"], assetsInlineLimit: 0, chunkSizeWarningLimit: 600, reportCompressedSize: false },
   server: {
     fs: { allow: [here, appsDir] },
     // The Host header passes through, so acme.localhost:5173 is the tenant acme.
-    proxy: { "/api/": { target: process.env.OSELIA_URL ?? "http://127.0.0.1:8080", changeOrigin: false } },
+    proxy: {
+      "/api/": { target: process.env.OSELIA_URL ?? "http://127.0.0.1:8080", changeOrigin: false },
+      "/realtime": { target: process.env.OSELIA_URL ?? "http://127.0.0.1:8080", changeOrigin: false, ws: true },
+    },
   },
 });

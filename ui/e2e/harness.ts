@@ -7,7 +7,7 @@ export { expect, type Tenant };
 
 interface Fixtures {
   /** A demo tenant, with its sample data. Tests that run later share it. */
-  demo: (slug: "acme" | "school" | "bank") => Tenant;
+  demo: (slug: "acme" | "school" | "bank" | "platform") => Tenant;
   /** A new, empty tenant with an admin, a manager and a member, for this test alone. */
   workspace: Tenant;
   /** A page in a second browser, for a second person. */
@@ -72,8 +72,8 @@ async function watch(context: BrowserContext, faults: string[]) {
     void dialog.accept();
   });
   context.on("console", (message) => {
-    // The browser logs each refused API call, and tests cause those on purpose.
-    const refusal = message.text().startsWith("Failed to load resource");
+    // The browser logs each refused API call and broken socket, and tests cause those on purpose.
+    const refusal = /^(Failed to load resource|WebSocket connection to)/.test(message.text());
     if (message.type() === "error" && !refusal) faults.push(`console: ${message.text()}`);
   });
   context.on("request", (request) => {
@@ -121,6 +121,8 @@ export function callApi<T = unknown>(page: Page, method: string, path: string, b
 
 /** Once the page has loaded, axe finds nothing, and nothing sticks out of the window. */
 export async function expectAccessible(page: Page) {
+  // Just after a navigation the page is empty, and does not say yet that it is loading.
+  await expect(page.locator("h1, [role$=dialog]").first()).toBeAttached();
   await expect(page.getByRole("status", { name: /^(Loading|Завантаження)/ })).toHaveCount(0);
   // The legacy mode spares opening a second page for each check; there are no frames.
   const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();

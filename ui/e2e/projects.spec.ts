@@ -124,7 +124,6 @@ test("two people editing one task lose nothing silently", async ({ page, otherPa
   await signIn(page, workspace, "manager", "/projects");
   const [task] = (await seed(page, "Plan")).tasks;
   await page.goto(workspace.url + task);
-  await otherPage.clock.install();
   await signIn(otherPage, workspace, "admin", task);
   const editor = (on: Page) => on.getByRole("textbox", { name: "Description" });
   await button(page, "Edit description").click();
@@ -134,8 +133,7 @@ test("two people editing one task lose nothing silently", async ({ page, otherPa
   await saved(page, () => button(page, "Save").click());
   await saved(page, () => page.getByLabel("Due date").fill("2031-05-06"));
 
-  // The draft outlasts both a poll that brings the other's changes, and a reload.
-  await otherPage.clock.fastForward(10_000);
+  // The draft outlasts both the other's changes as they arrive, and a reload.
   await expect(otherPage.getByLabel("Due date")).toHaveValue("2031-05-06");
   await expect(editor(otherPage)).toHaveValue("By the admin");
   await otherPage.reload();
@@ -148,10 +146,16 @@ test("two people editing one task lose nothing silently", async ({ page, otherPa
   await saved(otherPage, () => button(otherPage, "Keep mine").click());
   await expect(editor(otherPage)).toHaveCount(0);
 
-  await otherPage.clock.pauseAt(await otherPage.evaluate(() => Date.now() + 1000));
-  await saved(page, () => page.getByLabel("Priority").selectOption("High"));
+  // Pages follow each other live, so two changes conflict only if they cross on their way.
+  let release = () => {};
+  const crossed = new Promise<void>((resolve) => (release = resolve));
+  await otherPage.route(`**/api/v1${task}`, async (route) => {
+    if (route.request().method() === "PATCH") await crossed;
+    await route.continue();
+  });
   await otherPage.getByLabel("Priority").selectOption("Low");
-  await otherPage.clock.resume();
+  await saved(page, () => page.getByLabel("Priority").selectOption("High"));
+  release();
   await expect(versions).toHaveText(["High", "Low"]);
   await button(otherPage, "Use theirs").click();
   await expect(otherPage.getByLabel("Priority")).toHaveValue("high");

@@ -37,15 +37,18 @@ const binary = resolve(process.env.OSELIA_BINARY ?? join(import.meta.dirname, ".
 // A developer's own settings, such as a database URL, must not reach the server under test.
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OSELIA_")));
 
-/** Starts the demo on a new data folder and a free port. */
-export async function startServer(): Promise<Server> {
+/** Starts a server, by default the demo, on a new data folder and a free port. */
+export async function startServer(flags = ["--demo"]): Promise<Server> {
   const folder = await mkdtemp(join(tmpdir(), "oselia-e2e-"));
   // Under root, PostgreSQL runs as another user, who must reach its files.
   await chmod(folder, 0o755);
   const mail = await startMailpit(folder);
   // One tenant is another's identity provider, on loopback.
   const data = ["--data", join(folder, "data"), "--smtp-url", mail.smtpUrl, "--allow-outbound", "127.0.0.1/32"];
-  const child = spawn(binary, ["serve", "--demo", "--json", "--listen", "127.0.0.1:0", ...data], { env });
+  data.push("--backup-url", join(folder, "backups"));
+  // The tutor must not find a developer's own Ollama.
+  data.push("--ollama-url", "off");
+  const child = spawn(binary, ["serve", ...flags, "--json", "--listen", "127.0.0.1:0", ...data], { env });
   let log = "";
   child.stderr.on("data", (chunk: Buffer) => (log += chunk.toString()));
   const exited = once(child, "exit").catch((error: Error) => (log += error.message));

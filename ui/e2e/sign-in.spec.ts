@@ -1,3 +1,4 @@
+import type { Page } from "@playwright/test";
 import { accountOf, callApi, expect, signIn, submitSignIn, test } from "./harness";
 
 for (const slug of ["acme", "school", "bank"] as const) {
@@ -53,12 +54,24 @@ test("a flow that has ended starts again by itself", async ({ page, demo }) => {
   await expect(page.getByRole("heading", { name: "Account", exact: true })).toBeVisible();
 });
 
+/** Any sooner, the page could learn of it from its socket, and cover what the test is about to use. */
+function signOutUnderNextCall(page: Page) {
+  return page.route(
+    (url) => url.pathname === "/api/v1/users",
+    async (route) => {
+      await callApi(page, "POST", "/auth/sign-out");
+      await route.continue();
+    },
+    { times: 1 },
+  );
+}
+
 test("a sign-in that ends in the middle of work loses none of it", async ({ page, workspace }) => {
   await signIn(page, workspace, "admin", "/admin/people");
   await page.getByRole("button", { name: "Add user" }).click();
   const adding = page.getByRole("dialog", { name: "Add user" });
   await adding.getByLabel("Email").fill("draft@example.com");
-  await callApi(page, "POST", "/auth/sign-out");
+  await signOutUnderNextCall(page);
   await adding.getByRole("button", { name: "Add user" }).click();
 
   const again = page.getByRole("dialog", { name: "Your sign-in has ended" });
@@ -73,7 +86,7 @@ test("a sign-in that ends in the middle of work loses none of it", async ({ page
 test("someone else who signs in over the page sees nothing of the last user's", async ({ page, demo }) => {
   await signIn(page, demo("acme"), "admin", "/admin/people");
   await expect(page.getByRole("table")).toBeVisible();
-  await callApi(page, "POST", "/auth/sign-out");
+  await signOutUnderNextCall(page);
   await page.getByRole("searchbox").fill("a");
   await page.getByRole("button", { name: "Change" }).click();
   await submitSignIn(page, accountOf(demo("acme"), "member"));

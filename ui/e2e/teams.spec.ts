@@ -14,7 +14,7 @@ test("a role reaches a member through a group, and goes with it", async ({ page,
   await expectAccessible(page);
   await dialog.getByLabel("Attribute", { exact: true }).fill("department");
   await dialog.getByRole("button", { name: "Save" }).click();
-  await expect(page.locator("tbody tr")).toContainText("audit.read");
+  await expect(page.locator("tbody tr")).toContainText("Read the audit log");
 
   await page.getByRole("link", { name: "Groups" }).click();
   await page.getByRole("button", { name: "New group" }).click();

@@ -18,6 +18,8 @@ export interface NavEntry<Key extends string = string> {
   /** A whole path. The entry with the longest one that the URL starts with is marked as current. */
   to: string;
   icon: LucideIcon;
+  /** Drawn after the label, such as a count of what is unread. */
+  badge?: FunctionComponent;
   /** Hides the entry from those who lack this permission. */
   permission?: string;
 }
@@ -35,6 +37,8 @@ export interface App<C extends Catalog = Catalog> {
   /** The first entry is where the app opens. */
   nav: NavEntry<keyof C & string>[];
   routes: AppRoute[];
+  /** Mounted once while the app is on, whatever the page. It draws nothing, and can follow events. */
+  background?: FunctionComponent;
 }
 
 /** Describes an app's pages. It is the default export of the app's `ui/main.tsx`. */

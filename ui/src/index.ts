@@ -2,7 +2,7 @@
 
 export { defineApp, type App, type AppRoute, type NavEntry } from "./app";
 
-export { api, createApi, download, unwrap, type Schemas } from "./api/client";
+export { api, createApi, download, unwrap, upload, type Schemas } from "./api/client";
 export { ApiError, hasCode } from "./api/error";
 
 export { useErrorText } from "./i18n/explain";
@@ -13,22 +13,28 @@ export { useAction } from "./hooks/action";
 export { usePagedList } from "./hooks/pagedList";
 export { usePeople, type Person } from "./hooks/people";
 export { useCan, useMe, useTenant, type Me } from "./hooks/session";
+export { useChannel, useConnection, useOnline, useRefetch, useUserEvents } from "./realtime/hooks";
 export { usePathParam, useSearchState } from "./hooks/url";
 
-export { Avatar } from "./kit/Avatar";
+export { Avatar, nameColor } from "./kit/Avatar";
 export { Badge, type Tone } from "./kit/Badge";
 export { Button, IconButton } from "./kit/Button";
 export { cn } from "./kit/cn";
 export { CopyButton } from "./kit/CopyButton";
 export { ConfirmDialog, Dialog, FormDialog, Sheet } from "./kit/Dialog";
+export { Totals } from "./kit/Facts";
 export { Field } from "./kit/Field";
 export { Form, SubmitButton } from "./kit/Form";
 export { Input, SearchInput, Select, Textarea } from "./kit/Input";
 export { Loaded, PagedList } from "./kit/Loaded";
+export { Markdown, PlainText } from "./kit/Markdown";
+export { mentionsIn, withNames } from "./kit/mentions";
+export { MentionInput } from "./kit/MentionInput";
 export { Menu, MenuChoice, MenuItem, MenuSeparator } from "./kit/Menu";
-export { Card, Page, PageHeader } from "./kit/Page";
+export { BackLink, Card, Page, PageHeader, useTitle } from "./kit/Page";
 export { PersonPicker } from "./kit/PersonPicker";
 export { Popover } from "./kit/Popover";
+export { Progress } from "./kit/Progress";
 export { Row, Rows } from "./kit/Rows";
 export { Segmented } from "./kit/Segmented";
 export { Alert, EmptyState, ErrorState, Loading, NoMatches, Skeleton } from "./kit/States";

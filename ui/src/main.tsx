@@ -8,6 +8,7 @@ import { queryClient } from "./api/queryClient";
 import { AppMessages } from "./i18n/explain";
 import { apps } from "./shell/apps";
 import { watchRefusals } from "./shell/refusals";
+import { reportCaught } from "./shell/reportErrors";
 import { router } from "./shell/router";
 import "./styles.css";
 
@@ -15,7 +16,7 @@ import "./styles.css";
 setNonce(document.querySelector<HTMLElement>("meta[property=csp-nonce]")?.nonce ?? "");
 watchRefusals();
 
-createRoot(document.getElementById("root") as HTMLElement).render(
+createRoot(document.getElementById("root") as HTMLElement, { onCaughtError: reportCaught }).render(
   <StrictMode>
     <QueryClientProvider client={queryClient}>
       <AppMessages value={Object.fromEntries(apps.map((app) => [app.name, app.messages]))}>

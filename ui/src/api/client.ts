@@ -52,10 +52,25 @@ export async function unwrap<T>(call: Promise<{ data?: T }>) {
 }
 
 /** Saves a route's file. Unlike a link, it leaves the page in place when the route fails. */
-export async function download(path: string, query: Record<string, unknown> = {}) {
-  const response = await send(new Request(`${apiPrefix}${path}?${queryString(query)}`));
-  const name = /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition") ?? "")?.[1] ?? "";
+export async function download(path: string, query: Record<string, unknown> = {}, headers?: HeadersInit) {
+  const response = await send(new Request(`${apiPrefix}${path}?${queryString(query)}`, { headers }));
+  const disposition = response.headers.get("Content-Disposition") ?? "";
+  // A name that is not ASCII comes percent-encoded (RFC 8187).
+  const encoded = /filename\*=utf-8''([^;]+)/i.exec(disposition)?.[1];
+  const name = encoded ? decodeURIComponent(encoded) : (/filename="?([^";]+)/.exec(disposition)?.[1] ?? "");
   saveFile(name, await response.blob());
+}
+
+/** Sends a file as it is, and returns the reply. */
+export async function upload<T = unknown>(
+  method: string,
+  path: string,
+  body: Blob,
+  query: Record<string, unknown> = {},
+  headers?: HeadersInit,
+) {
+  const response = await send(new Request(`${apiPrefix}${path}?${queryString(query)}`, { method, body, headers }));
+  return (await response.json()) as T;
 }
 
 export function saveFile(name: string, content: Blob) {

@@ -52,6 +52,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/auth/first-operator": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Create a new installation's first operator, with the link that the server printed */
+        post: operations["auth.first_operator"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/auth/flows": {
         parameters: {
             query?: never;
@@ -209,6 +226,956 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/billing/accounts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List those who have had a plan */
+        get: operations["billing.accounts"];
+        put?: never;
+        /** Create a tenant on a plan; base host only */
+        post: operations["billing.create_tenant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get an account with its invoices */
+        get: operations["billing.account"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}/entitlements": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get what an account's plan allows, and how much is used */
+        get: operations["billing.account_entitlements"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}/overrides": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set an account's own limits and features */
+        put: operations["billing.override"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}/payments": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Record that an invoice was paid */
+        post: operations["billing.record_payment"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}/plan": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Give an account a plan, a trial or a paid-until date */
+        put: operations["billing.assign"];
+        post?: never;
+        /** End an account's subscription at once */
+        delete: operations["billing.end"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}/release": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Give back to an account's quota */
+        post: operations["billing.release"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}/report": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Count use that has happened, even past the limit */
+        post: operations["billing.report"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/accounts/{id}/take": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Take from an account's quota, or get 402 */
+        post: operations["billing.take"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/catalog": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get your plans, and the names that they can use */
+        get: operations["billing.catalog"];
+        /** Replace your plans */
+        put: operations["billing.replace_catalog"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/catalog/file": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Apply a plan file, in YAML or JSON */
+        post: operations["billing.apply_file"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/dashboard": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get recurring revenue, churn, trials and overdue accounts, by day */
+        get: operations["billing.dashboard"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/entitlements": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get what your workspace's plan and your own allow, and how much is used */
+        get: operations["billing.entitlements"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get your own subscription, invoices and choice of plans */
+        get: operations["billing.me"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel at the end of the period */
+        post: operations["billing.me_cancel"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me/checkout": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Subscribe, or change your own plan */
+        post: operations["billing.me_checkout"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me/pause": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Pause at the end of the period */
+        post: operations["billing.me_pause"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me/portal": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get a link to the provider's page for payment methods */
+        post: operations["billing.me_portal"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get what a new plan would cost, and when it would begin */
+        post: operations["billing.me_preview"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me/refresh": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Fetch the provider's state now */
+        post: operations["billing.me_refresh"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/me/resume": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Undo a downgrade, a cancellation, a pause or an unpaid order, or reactivate */
+        post: operations["billing.me_resume"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get how you are paid */
+        get: operations["billing.provider"];
+        /** Connect a Stripe account */
+        put: operations["billing.connect"];
+        post?: never;
+        /** Go back to invoices and bank transfers */
+        delete: operations["billing.disconnect"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/sign-ups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Ask for a new workspace, and be mailed a code; base host only */
+        post: operations["billing.start_sign_up"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/sign-ups/{id}/proof": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Create the workspace, with the mailed code */
+        post: operations["billing.finish_sign_up"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/webhook": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Take one of Stripe's signed events */
+        post: operations["billing.webhook"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the workspace's subscription, invoices and choice of plans */
+        get: operations["billing.workspace"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace/cancel": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Cancel at the end of the period */
+        post: operations["billing.workspace_cancel"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace/checkout": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Subscribe, or change the workspace's plan */
+        post: operations["billing.workspace_checkout"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace/pause": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Pause at the end of the period */
+        post: operations["billing.workspace_pause"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace/portal": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get a link to the provider's page for payment methods */
+        post: operations["billing.workspace_portal"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get what a new plan would cost, and when it would begin */
+        post: operations["billing.workspace_preview"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace/refresh": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Fetch the provider's state now */
+        post: operations["billing.workspace_refresh"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/billing/workspace/resume": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Undo a downgrade, a cancellation, a pause or an unpaid order, or reactivate */
+        post: operations["billing.workspace_resume"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/direct": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Find or start a conversation with some people */
+        post: operations["chat.open_direct"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/reports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List reported messages */
+        get: operations["chat.reports"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/reports/{report}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Close a report, keeping or deleting its message */
+        delete: operations["chat.close_report"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List public rooms, and those that you are in */
+        get: operations["chat.rooms"];
+        put?: never;
+        /** Create a room */
+        post: operations["chat.create_room"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a room */
+        get: operations["chat.room"];
+        put?: never;
+        post?: never;
+        /** Delete a room and all that is in it */
+        delete: operations["chat.delete_room"];
+        options?: never;
+        head?: never;
+        /** Change, archive or restore a room */
+        patch: operations["chat.update_room"];
+        trace?: never;
+    };
+    "/chat/rooms/{id}/events": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List every change after a sequence number, with no gap */
+        get: operations["chat.events"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/files": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Upload a file, to send within a day */
+        post: operations["chat.upload"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/files/{file}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a file */
+        get: operations["chat.file"];
+        put?: never;
+        post?: never;
+        /** Remove a file that you have not sent */
+        delete: operations["chat.discard_file"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/log": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a room's log */
+        get: operations["chat.log"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/members": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a room's members, those online first */
+        get: operations["chat.members"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/members/{user}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Join a room, or invite someone */
+        put: operations["chat.add_member"];
+        post?: never;
+        /** Leave a room, or remove someone */
+        delete: operations["chat.remove_member"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/messages": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a room's or a thread's messages */
+        get: operations["chat.messages"];
+        put?: never;
+        /** Send a message, joining a public room if need be */
+        post: operations["chat.send"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/messages/{message}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a message */
+        get: operations["chat.message"];
+        put?: never;
+        post?: never;
+        /** Delete a message */
+        delete: operations["chat.delete"];
+        options?: never;
+        head?: never;
+        /** Edit your message */
+        patch: operations["chat.edit"];
+        trace?: never;
+    };
+    "/chat/rooms/{id}/messages/{message}/reaction": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Add or take back a reaction */
+        put: operations["chat.react"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/messages/{message}/reports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Show a message to the moderators */
+        post: operations["chat.report"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/quiet": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Quieten a room for yourself, or undo that */
+        put: operations["chat.set_quiet"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/read": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Say how far you have read */
+        put: operations["chat.mark_read"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/restrictions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List who is muted or banned in a room */
+        get: operations["chat.restrictions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/restrictions/{user}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Mute or ban someone in a room */
+        put: operations["chat.restrict"];
+        post?: never;
+        /** Lift a mute or a ban */
+        delete: operations["chat.lift"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/rooms/{id}/typing": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Tell a room that you are typing */
+        post: operations["chat.typing"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/search": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Search the messages that you can see */
+        get: operations["chat.search"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/chat/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get how long messages are kept */
+        get: operations["chat.settings"];
+        /** Choose how long messages are kept */
+        put: operations["chat.set_settings"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/clients": {
         parameters: {
             query?: never;
@@ -347,6 +1314,126 @@ export interface paths {
         post?: never;
         /** Take a user out of a group */
         delete: operations["groups.remove_member"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the imports of the last 30 days, without their omissions */
+        get: operations["imports.list"];
+        put?: never;
+        /** Start to import a file */
+        post: operations["imports.start"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/imports/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download users or tasks as CSV */
+        get: operations["imports.export"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/imports/kinds": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List what can be imported */
+        get: operations["imports.kinds"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/imports/placeholders": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List imported authors whom nobody has claimed */
+        get: operations["imports.placeholders"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/imports/placeholders/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Say who a placeholder is */
+        patch: operations["imports.claim"];
+        trace?: never;
+    };
+    "/imports/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Report what a file would add, and write nothing */
+        post: operations["imports.preview"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/imports/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get an import's progress or its report */
+        get: operations["imports.get"];
+        put?: never;
+        post?: never;
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -525,6 +1612,25 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/me/erasure": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get when you are to be erased, and what would be kept */
+        get: operations["privacy.erasure"];
+        /** Ask to be erased in 14 days; needs a fresh sign-in */
+        put: operations["privacy.ask_erasure"];
+        post?: never;
+        /** Change your mind about being erased */
+        delete: operations["privacy.call_off_erasure"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/me/export": {
         parameters: {
             query?: never;
@@ -607,6 +1713,41 @@ export interface paths {
         post?: never;
         /** Revoke one of your API keys */
         delete: operations["keys.revoke_own"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/me/phone": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Remove your phone number; needs a fresh, strong sign-in */
+        delete: operations["account.delete_phone"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/me/rhythm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Find whether your typing rhythm is kept */
+        get: operations["risk.rhythm"];
+        put?: never;
+        post?: never;
+        /** Erase your typing rhythm */
+        delete: operations["risk.forget_rhythm"];
         options?: never;
         head?: never;
         patch?: never;
@@ -752,6 +1893,75 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/notifications": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List your notifications */
+        get: operations["notifications.list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/notifications/read": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Mark all your notifications as read */
+        post: operations["notifications.read_all"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/notifications/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get how you are notified */
+        get: operations["notifications.settings"];
+        /** Choose how you are notified */
+        put: operations["notifications.set_settings"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/notifications/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Mark a notification as read or unread */
+        patch: operations["notifications.update"];
+        trace?: never;
+    };
     "/oauth/keys": {
         parameters: {
             query?: never;
@@ -823,6 +2033,543 @@ export interface paths {
         patch: operations["oauth.update_settings"];
         trace?: never;
     };
+    "/operations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List your operations, or with operations.read anyone's */
+        get: operations["operations.list"];
+        put?: never;
+        /** Submit a payment, a batch, a contract or an action for approval */
+        post: operations["operations.create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/keys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the public keys of all receipts, as a JWK set */
+        get: operations["operations.keys"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/mandates": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List trusted payees and series of payments */
+        get: operations["operations.mandates"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/mandates/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Stop trusting a payee, or end a series */
+        delete: operations["operations.delete_mandate"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the models of descriptions; change them under /risk/models */
+        get: operations["operations.models"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/report": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the figures for each exemption */
+        get: operations["operations.report"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the exemptions and their limits */
+        get: operations["operations.settings"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Change the exemptions and their limits */
+        patch: operations["operations.update_settings"];
+        trace?: never;
+    };
+    "/operations/trainings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Train a model of descriptions on a labelled file */
+        post: operations["operations.train"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get an operation */
+        get: operations["operations.get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/{id}/flows": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get a new flow for a pending operation */
+        post: operations["operations.new_flow"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/{id}/fraud": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Mark an operation as fraud, or as not */
+        put: operations["operations.mark_fraud"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operations/{id}/redeem": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Spend an approval on exactly its details, and get the receipt */
+        post: operations["operations.redeem"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/backups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the scheduled backups */
+        get: operations["operator.backups"];
+        put?: never;
+        /** Take a backup now */
+        post: operations["operator.back_up"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/backups/{name}/restores": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Restore one tenant from a backup, in its place or as a copy */
+        post: operations["operator.restore_backup"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/clusters": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List PostgreSQL clusters */
+        get: operations["operator.clusters"];
+        put?: never;
+        /** Register an empty database on another server */
+        post: operations["operator.add_cluster"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/clusters/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Give a cluster a new password or address */
+        put: operations["operator.set_cluster_url"];
+        post?: never;
+        /** Forget a cluster that has no tenant */
+        delete: operations["operator.remove_cluster"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Make a new tenant from an archive */
+        post: operations["operator.import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/inbox": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read the mail that no server was set for */
+        get: operations["operator.inbox"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/jobs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List background jobs in one state */
+        get: operations["operator.jobs"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/jobs/{id}/retry": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Run a job now */
+        post: operations["operator.retry_job"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/migrations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get which placements are behind, and why */
+        get: operations["operator.migrations"];
+        put?: never;
+        /** Try pending migrations now */
+        post: operations["operator.migrate"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/nodes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the running servers, each with its health */
+        get: operations["operator.nodes"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/overview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get totals, and activity by day */
+        get: operations["operator.overview"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List tenants */
+        get: operations["operator.tenants"];
+        put?: never;
+        /** Create a tenant, and invite its first admin */
+        post: operations["operator.create_tenant"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a tenant */
+        get: operations["operator.tenant"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants/{id}/archive": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a tenant's archive */
+        get: operations["operator.export"];
+        /** Take a tenant back to an archive of itself */
+        put: operations["operator.restore"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants/{id}/key-rotation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Give a tenant a new data key */
+        post: operations["operator.rotate_key"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants/{id}/moves": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a tenant's latest moves */
+        get: operations["operator.moves"];
+        put?: never;
+        /** Move a tenant to another tier or cluster */
+        post: operations["operator.move"];
+        /** Cancel the move that is under way */
+        delete: operations["operator.cancel_move"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants/{id}/status": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Block, unblock, delete, undelete or purge a tenant */
+        post: operations["operator.change_status"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants/{id}/support": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Sign in as one of a tenant's users, for a while and with a reason */
+        post: operations["operator.support"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/operator/tenants/{id}/usage": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Measure a tenant's size, use and activity */
+        get: operations["operator.usage"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/people": {
         parameters: {
             query?: never;
@@ -869,6 +2616,92 @@ export interface paths {
         put?: never;
         post?: never;
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/plans": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the plans that are on sale here */
+        get: operations["billing.pricing"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/privacy/erasures": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List who has asked to be erased */
+        get: operations["privacy.erasures"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/privacy/keys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get how the workspace's secrets are protected */
+        get: operations["privacy.keys"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/privacy/keys/rotation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Seal new secrets with a new key */
+        post: operations["privacy.rotate_key"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/privacy/keys/service": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Have your own Vault or OpenBao wrap the keys */
+        put: operations["privacy.set_key_service"];
+        post?: never;
+        /** Stop using your own key service */
+        delete: operations["privacy.remove_key_service"];
         options?: never;
         head?: never;
         patch?: never;
@@ -1105,6 +2938,384 @@ export interface paths {
         patch: operations["projects.update_comment"];
         trace?: never;
     };
+    "/realtime/online": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List who is online */
+        get: operations["realtime.online"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/agents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Map the latest User-Agents with t-SNE */
+        get: operations["risk.agents"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/answers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Read or answer a “was this you?” */
+        post: operations["risk.answer"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/assessments": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Score an imagined sign-in; it records nothing */
+        post: operations["risk.assess"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/decisions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List decisions, with their reasons */
+        get: operations["risk.decisions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/decisions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a decision */
+        get: operations["risk.decision"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/decisions/{id}/verdict": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Mark a decision as fraud or fine */
+        put: operations["risk.judge_decision"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/examples": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download the verdicts as a __label__ file */
+        get: operations["risk.examples"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/figures": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count decisions by day */
+        get: operations["risk.figures"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/incidents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List incidents */
+        get: operations["risk.incidents"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/incidents/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get an incident */
+        get: operations["risk.incident"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/incidents/{id}/verdict": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Mark an incident as fraud or fine */
+        put: operations["risk.judge_incident"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspace's own models */
+        get: operations["risk.models"];
+        put?: never;
+        /** Upload a model */
+        post: operations["risk.upload_model"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/models/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Delete a model */
+        delete: operations["risk.delete_model"];
+        options?: never;
+        head?: never;
+        /** Change a model's name or weights */
+        patch: operations["risk.update_model"];
+        trace?: never;
+    };
+    "/risk/models/{id}/active": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Activate a model */
+        put: operations["risk.activate_model"];
+        post?: never;
+        /** Go back to the model that was active before this one */
+        delete: operations["risk.roll_back_model"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/models/{id}/comparison": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Compare a model with the active one */
+        get: operations["risk.compare_model"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/policy": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the risk policy and settings */
+        get: operations["risk.policy"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Change the risk policy and settings */
+        patch: operations["risk.update_policy"];
+        trace?: never;
+    };
+    "/risk/replays": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Try a policy on past decisions */
+        post: operations["risk.replay"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/retrainings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Train a model on the verdicts */
+        post: operations["risk.retrain"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/tests": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Test a model on a file */
+        post: operations["risk.test_model"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/trainings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Train a model on a file */
+        post: operations["risk.train_model"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/risk/watches": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the accounts that are watched */
+        get: operations["risk.watches"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/roles": {
         parameters: {
             query?: never;
@@ -1160,6 +3371,406 @@ export interface paths {
         patch: operations["settings.update"];
         trace?: never;
     };
+    "/settings/colors": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the brand's colours */
+        get: operations["settings.colors"];
+        /** Set the brand's colours */
+        put: operations["settings.set_colors"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/settings/colors/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Check colours' contrast, and get their shades */
+        get: operations["settings.preview_colors"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/settings/domains": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspace's own domains */
+        get: operations["settings.domains"];
+        put?: never;
+        /** Ask for a domain */
+        post: operations["settings.add_domain"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/settings/domains/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Stop serving a domain */
+        delete: operations["settings.remove_domain"];
+        options?: never;
+        head?: never;
+        /** Choose whether links lead to a domain */
+        patch: operations["settings.update_domain"];
+        trace?: never;
+    };
+    "/settings/domains/{id}/verification": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Look for the domain's TXT record */
+        post: operations["settings.verify_domain"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/settings/logo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set the logo: a PNG or JPEG of at most 1024 by 1024 pixels */
+        put: operations["settings.set_logo"];
+        post?: never;
+        /** Remove the logo */
+        delete: operations["settings.delete_logo"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/digests": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Hash any data */
+        post: operations["signatures.digest"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/diia/callback": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Take a signature from the Diia app */
+        post: operations["signatures.diia_callback"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the documents that you own or sign, or with signatures.read all */
+        get: operations["signatures.documents"];
+        put?: never;
+        /** Upload a document to be signed */
+        post: operations["signatures.upload"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a document, with its signatures */
+        get: operations["signatures.document"];
+        put?: never;
+        post?: never;
+        /** Delete a document, unless it must be retained */
+        delete: operations["signatures.delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents/{id}/content": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a document */
+        get: operations["signatures.content"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents/{id}/evidence": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download a zip of a document, its signatures and a report */
+        get: operations["signatures.evidence"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents/{id}/flows": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get the flow in which someone who was asked signs */
+        post: operations["signatures.new_flow"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents/{id}/seal": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Put the workspace's seal on a document */
+        post: operations["signatures.seal_document"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents/{id}/signers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Ask a user to sign in Diia */
+        post: operations["signatures.ask"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/documents/{id}/verification": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Verify a document's signatures again */
+        get: operations["signatures.verification"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/keys/{purpose}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set the seal, or the key that BankID encrypts to */
+        put: operations["signatures.set_key"];
+        post?: never;
+        /** Remove that key */
+        delete: operations["signatures.delete_key"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/seals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Sign any data, or its hash, with the workspace's seal */
+        post: operations["signatures.seal"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the settings of Diia, BankID and the seal */
+        get: operations["signatures.settings"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Change them */
+        patch: operations["signatures.update_settings"];
+        trace?: never;
+    };
+    "/signatures/simulation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** In the demo: use the simulated Diia, BankID and seal */
+        post: operations["signatures.simulate"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/trusted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the trust list */
+        get: operations["signatures.trusted"];
+        put?: never;
+        /** Add a file's certificates to the trust list */
+        post: operations["signatures.trust"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/trusted/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Take a certificate off the trust list */
+        delete: operations["signatures.distrust"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/signatures/verifications": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Verify a signature against its content, or against a hash alone */
+        post: operations["signatures.verify"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/tenant": {
         parameters: {
             query?: never;
@@ -1171,6 +3782,457 @@ export interface paths {
         get: operations["settings.tenant"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tenant/deletion": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Delete this workspace, with 30 days of grace */
+        post: operations["privacy.delete_workspace"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tenant/logo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the tenant's logo */
+        get: operations["settings.logo"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/assignments": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List your assignments */
+        get: operations["tutor.assignments"];
+        put?: never;
+        /** Assign a companion to a group */
+        post: operations["tutor.assign"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/assignments/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Withdraw an assignment */
+        delete: operations["tutor.unassign"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/assignments/{id}/results": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List an assignment's recaps and quiz results */
+        get: operations["tutor.results"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/companions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List companions */
+        get: operations["tutor.companions"];
+        put?: never;
+        /** Create a companion */
+        post: operations["tutor.create_companion"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/companions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a companion */
+        get: operations["tutor.companion"];
+        put?: never;
+        post?: never;
+        /** Delete a companion */
+        delete: operations["tutor.delete_companion"];
+        options?: never;
+        head?: never;
+        /** Change a companion */
+        patch: operations["tutor.update_companion"];
+        trace?: never;
+    };
+    "/tutor/companions/{id}/mark": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Bookmark or rate a companion */
+        patch: operations["tutor.mark"];
+        trace?: never;
+    };
+    "/tutor/companions/{id}/materials": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a companion's materials */
+        get: operations["tutor.materials"];
+        put?: never;
+        /** Upload text, Markdown or a PDF to teach from */
+        post: operations["tutor.add_material"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/companions/{id}/materials/{material}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Remove a material */
+        delete: operations["tutor.delete_material"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/groups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the groups that can be taught */
+        get: operations["tutor.groups"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/journey": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** See your progress */
+        get: operations["tutor.journey"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Hear a voice */
+        get: operations["tutor.preview"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/providers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the workspace's own providers */
+        get: operations["tutor.providers"];
+        put?: never;
+        /** Add a provider */
+        post: operations["tutor.create_provider"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/providers/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Change a provider */
+        put: operations["tutor.update_provider"];
+        post?: never;
+        /** Remove a provider */
+        delete: operations["tutor.delete_provider"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/providers/{id}/test": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Try a provider */
+        post: operations["tutor.test_provider"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/sessions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List your lessons */
+        get: operations["tutor.sessions"];
+        put?: never;
+        /** Start a lesson */
+        post: operations["tutor.create_session"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/sessions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a lesson, with its transcript and recap */
+        get: operations["tutor.session"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/sessions/{id}/answers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Answer a lesson's quiz */
+        post: operations["tutor.answer_quiz"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/sessions/{id}/end": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** End a lesson */
+        post: operations["tutor.end_session"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/sessions/{id}/resume": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get a new way into a lesson that has not ended */
+        post: operations["tutor.resume_session"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get the tutor's settings */
+        get: operations["tutor.settings"];
+        /** Change the tutor's settings */
+        put: operations["tutor.set_settings"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/socket": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Open a lesson's voice socket */
+        get: operations["tutor.socket"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/status": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** See what lessons can do here, and who hears them */
+        get: operations["tutor.status"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/usage": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** See lessons, minutes and cost by month */
+        get: operations["tutor.usage"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/tutor/vapi": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Take a message from Vapi */
+        post: operations["tutor.vapi_webhook"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1274,11 +4336,29 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /** Get whether a user is locked out */
+        get: operations["users.lockout"];
         put?: never;
         post?: never;
         /** Lift a user's lockout */
         delete: operations["users.unlock"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/users/{id}/national-id": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Set the tax number by which Diia and BankID know a user */
+        put: operations["users.set_national_id"];
+        post?: never;
+        delete?: never;
         options?: never;
         head?: never;
         patch?: never;
@@ -1292,9 +4372,133 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** Set a user's password, and end their sign-ins */
+        /** Set a user's password, and end their sign-ins; needs a fresh sign-in */
         put: operations["users.set_password"];
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/users/{id}/watch": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Watch an account more closely for a while */
+        put: operations["risk.watch"];
+        post?: never;
+        /** Stop watching an account */
+        delete: operations["risk.unwatch"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/webhooks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List webhooks */
+        get: operations["webhooks.list"];
+        put?: never;
+        /** Send audit events to a server */
+        post: operations["webhooks.create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/webhooks/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Get a webhook */
+        get: operations["webhooks.get"];
+        put?: never;
+        post?: never;
+        /** Remove a webhook and its log */
+        delete: operations["webhooks.delete"];
+        options?: never;
+        head?: never;
+        /** Change a webhook, or switch it on or off */
+        patch: operations["webhooks.update"];
+        trace?: never;
+    };
+    "/webhooks/{id}/deliveries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the deliveries of the last 30 days */
+        get: operations["webhooks.deliveries"];
+        put?: never;
+        /** Send a test event */
+        post: operations["webhooks.test"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/webhooks/{id}/deliveries/{delivery}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Send an event again */
+        post: operations["webhooks.replay"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/webhooks/{id}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Send again all that has not been delivered */
+        post: operations["webhooks.replay_all"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/webhooks/{id}/secret": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Make a new secret; the old one signs too for a day */
+        post: operations["webhooks.new_secret"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1328,7 +4532,7 @@ export interface components {
             /** Format: uuid */
             id: string;
             /** @enum {string} */
-            kind: "totp" | "sms" | "passkey" | "recovery_codes" | "federated";
+            kind: "totp" | "sms" | "passkey" | "recovery_codes" | "federated" | "national_id";
             /** Format: date-time */
             last_used_at: string | null;
             /** @description A passkey's name, or a provider's with the account there. */
@@ -1381,6 +4585,8 @@ export interface components {
             share_email: boolean;
             /** @enum {string} */
             status: "active" | "blocked";
+            /** @description Whether this is an operator's support access, and not the user. */
+            support: boolean;
             /** @description The URL and version of the terms that they last accepted. */
             terms: string;
             /** Format: date-time */
@@ -1466,7 +4672,7 @@ export interface components {
             /** Format: uuid */
             id?: string;
             /** @enum {string} */
-            kind: "user" | "client" | "command" | "system" | "anonymous";
+            kind: "user" | "client" | "command" | "operator" | "tenant_admin" | "system" | "anonymous";
             name?: string;
         };
         AuditEntryList: {
@@ -1498,7 +4704,60 @@ export interface components {
             intact: boolean;
             problems: components["schemas"]["AuditProblem"][];
         };
+        AuthAsked: {
+            /**
+             * Format: int64
+             * @description In minor units. Of a batch it is the total, and may be left out.
+             * @example 125000
+             */
+            amount?: number;
+            /**
+             * @description As in ISO 4217.
+             * @example UAH
+             */
+            currency?: string;
+            /** Format: date-time */
+            expires_at: string;
+            /** @description Whether they must first add a factor to their account. */
+            insufficient?: boolean;
+            /**
+             * @example payment
+             * @enum {string}
+             */
+            kind: "payment" | "batch" | "contract" | "action";
+            payee?: components["schemas"]["AuthPayee"];
+            payer_account?: string;
+            /** @description Of a batch. */
+            payments?: components["schemas"]["AuthTransfer"][];
+            /** @description The description. */
+            reference?: string;
+            /** @description Where to send them afterwards. */
+            return_to?: string;
+            series?: components["schemas"]["AuthSeries"];
+            /** @description Of a contract's document, in hexadecimal. */
+            sha256?: string;
+            /** @description Whether it ends in their signature on a document. */
+            signing?: boolean;
+            /** @description Of a contract or an action. */
+            title?: string;
+            /** @description Approving it also makes the payee a trusted one. */
+            trust_payee?: boolean;
+        };
+        AuthBankChoice: {
+            id: string;
+            name: string;
+        };
+        AuthFirstOperator: {
+            /** @example name@example.com */
+            email: string;
+            name?: string;
+            password: string;
+            /** @description What follows # in the link. */
+            token: string;
+        };
         AuthFlow: {
+            /** @description In an approve flow: what to show the person. */
+            approval?: components["schemas"]["AuthAsked"];
             /** @description For a flow with client_id: what the site's server exchanges at the token endpoint. */
             code?: string;
             /** @description A secret, good for 15 minutes after each step. */
@@ -1507,7 +4766,7 @@ export interface components {
              * @description A sign_up becomes a recovery if the email proves to have an account.
              * @enum {string}
              */
-            kind?: "sign_in" | "sign_up" | "recovery" | "step_up" | "enroll";
+            kind?: "sign_in" | "sign_up" | "recovery" | "step_up" | "enroll" | "approve";
             /** @description Given only once, when they are made. Show them to the person. */
             recovery_codes?: string[];
             /** @enum {string} */
@@ -1532,7 +4791,7 @@ export interface components {
              * @description For enroll: what to add or change.
              * @enum {string}
              */
-            factor?: "totp" | "passkey" | "sms" | "recovery_codes" | "federated" | "password" | "email" | "phone";
+            factor?: "totp" | "passkey" | "sms" | "recovery_codes" | "federated" | "diia" | "bankid" | "password" | "email" | "phone";
             /** @description For sign_up: the token from the invitation's link. */
             invitation?: string;
             /**
@@ -1589,6 +4848,15 @@ export interface components {
             /** Format: int64 */
             score: number;
         };
+        AuthPayee: {
+            /**
+             * @description Spaces and letter case are ignored.
+             * @example UA213223130000026007233566001
+             */
+            account: string;
+            /** @example Example Ltd */
+            name: string;
+        };
         AuthPolicy: {
             /** Format: int32 */
             account_failures: number;
@@ -1601,6 +4869,8 @@ export interface components {
             /** Format: int64 */
             code_minutes: number;
             email_code: boolean;
+            /** Format: int32 */
+            idle_minutes: number;
             /** Format: int64 */
             lockout_minutes: number;
             passkey: boolean;
@@ -1617,6 +4887,7 @@ export interface components {
             sign_up: "invitation" | "domain" | "open";
             sign_up_domains: string[];
             sms_code: boolean;
+            strict: boolean;
             terms_url: string;
             terms_version: string;
             tokens: boolean;
@@ -1648,6 +4919,11 @@ export interface components {
             code_minutes?: number;
             /** @description Whether a code sent by mail is enough to sign in. */
             email_code?: boolean;
+            /**
+             * Format: int32
+             * @description Ends a browser's sign-in that is unused for this long. 0 is the usual week.
+             */
+            idle_minutes?: number;
             /** Format: int64 */
             lockout_minutes?: number;
             passkey?: boolean;
@@ -1658,6 +4934,11 @@ export interface components {
              * @description The least strength of a new password: 0 is any, and 4 very hard to guess.
              */
             password_strength?: number;
+            /**
+             * @description Sets strict, account_failures and idle_minutes, before the other fields.
+             * @enum {string}
+             */
+            preset?: "psd2" | "nbu58";
             /** Format: int64 */
             resend_seconds?: number;
             /**
@@ -1666,7 +4947,7 @@ export interface components {
              */
             resends?: number;
             /**
-             * @description If required, those who have none enrol one as they sign in.
+             * @description If required, those who have none enrol one as they sign in, and sign-ins without one end.
              * @enum {string}
              */
             second_factor?: "optional" | "required";
@@ -1684,6 +4965,8 @@ export interface components {
             sign_up_domains?: string[];
             /** @description Whether a code sent by SMS is enough to sign in, or to recover an account. */
             sms_code?: boolean;
+            /** @description One count of failures for all factors, and no hint of which was wrong. It requires a second factor, and switches off tokens and sign-in by a code alone. */
+            strict?: boolean;
             /**
              * @description What everyone must accept. Empty for nothing.
              * @example https://example.com/terms
@@ -1736,13 +5019,50 @@ export interface components {
             /** @description Absent on the last page. */
             next_cursor?: string;
         };
+        AuthRhythm: {
+            /**
+             * Format: double
+             * @description That the pointer was down.
+             */
+            click_hold?: number;
+            /**
+             * Format: double
+             * @description From one key to the next.
+             */
+            key_gap?: number;
+            /**
+             * Format: double
+             * @description The median milliseconds that a key was down.
+             */
+            key_hold?: number;
+            /**
+             * Format: double
+             * @description That one movement of the pointer lasted.
+             */
+            stroke?: number;
+        };
+        AuthSeries: {
+            /** @enum {string} */
+            every: "day" | "week" | "month" | "year";
+            /** @description Your own name for the standing order. */
+            id: string;
+        };
         AuthStep: {
             /** @description The types of step that switch can lead to. */
             alternatives: string[];
+            /** @description At bankid. */
+            banks?: components["schemas"]["AuthBankChoice"][];
             /** Format: int64 */
             code_length?: number;
+            /** @description At diia: to open, or to show as a QR code. Send complete every two seconds until the step changes, and resend for a new link. */
+            deep_link?: string;
             /** @description At account: whose it will be. */
             email?: string;
+            /**
+             * Format: int64
+             * @description Seconds for which deep_link works.
+             */
+            expires_in?: number;
             /** @description Whether that is settled, so that no identifier is to be asked for. */
             identified?: boolean;
             /** @description Who the step is about, as far as the client may know. */
@@ -1755,6 +5075,10 @@ export interface components {
             };
             /** @description At account: whether a password is asked for. */
             password?: boolean;
+            /** @description The name of someone whom Diia or BankID has identified, and no account has yet. */
+            person?: string;
+            /** @description At diia and bankid: an error's code if the service could not be asked, or why a signature was refused: invalid, undetermined or other_person. */
+            problem?: string;
             /** @description Where federated can lead. */
             providers?: components["schemas"]["AuthProviderChoice"][];
             /**
@@ -1769,14 +5093,20 @@ export interface components {
              * @description Seconds until resend works. Absent if it no longer will.
              */
             resend_in?: number;
+            /** @description At password: whether the workspace asks for typing rhythm. */
+            rhythm?: boolean;
             /** @description At a totp step that enrols: the key, in base32. */
             secret?: string;
             /** @description Where a code goes, perhaps masked. Absent if that would reveal an account. */
             sent_to?: string;
+            /** @description Whether the service is the demo's stand-in. */
+            simulated?: boolean;
             /** @description At account and terms: what is to be accepted. */
             terms_url?: string;
             /** @enum {string} */
-            type: "identify" | "password" | "email_code" | "sms_code" | "totp" | "recovery_code" | "passkey" | "federated" | "account" | "terms" | "new_password" | "new_email" | "new_phone";
+            type: "identify" | "password" | "email_code" | "sms_code" | "totp" | "recovery_code" | "passkey" | "federated" | "diia" | "bankid" | "account" | "terms" | "new_password" | "new_email" | "new_phone";
+            /** @description Whether the risk policy has asked for more proof. */
+            unusual?: boolean;
             /** @description The same as an otpauth URI, for a QR code. */
             uri?: string;
             /**
@@ -1788,7 +5118,9 @@ export interface components {
         AuthStepInput: {
             /** @description At account and terms, when the step has terms. */
             accept_terms?: boolean;
-            /** @description At federated: that VALUE. */
+            /** @description To get a redirect_url at bankid, with return_to: one of the step's banks. */
+            bank?: string;
+            /** @description At federated and bankid: that VALUE. */
             callback?: string;
             /** @description At email_code, sms_code, totp and recovery_code. Spaces and hyphens are ignored. */
             code?: string;
@@ -1815,6 +5147,8 @@ export interface components {
             provider?: string;
             /** @description With provider: a path here, or a URL of an allowed origin. The browser comes back to it with #oselia_callback=VALUE. */
             return_to?: string;
+            /** @description At a password step that asks for it, and only with the person's consent. */
+            rhythm?: components["schemas"]["AuthRhythm"];
             /** @description At account. */
             username?: string;
         };
@@ -1830,11 +5164,860 @@ export interface components {
             /** @enum {string} */
             token_type: "Bearer";
         };
+        AuthTransfer: {
+            /** Format: int64 */
+            amount: number;
+            payee: components["schemas"]["AuthPayee"];
+            reference?: string;
+        };
         AuthWorkspacesRequest: {
             /** @example name@example.com */
             email: string;
             /** @enum {string} */
             language?: "en" | "uk";
+        };
+        BillingAccount: {
+            /** @description What is granted once it is paid. */
+            awaiting?: components["schemas"]["BillingOffer"];
+            /** Format: date-time */
+            grace_end?: string;
+            /** @description The tenant's slug or the user's email. */
+            handle: string;
+            /**
+             * Format: uuid
+             * @description The tenant's or the user's.
+             */
+            id: string;
+            /** @description Lists give only the open ones. */
+            invoices: components["schemas"]["BillingInvoice"][];
+            name: string;
+            overrides: components["schemas"]["BillingOverrides"];
+            /** Format: date-time */
+            paid_until?: string;
+            /** @description The plan in force. Empty for none, which has no limits. */
+            plan: string;
+            plan_name: string;
+            /** @description The provider's last failure. */
+            problem?: string;
+            /** @enum {string} */
+            provider: "manual" | "stripe";
+            restricted: boolean;
+            /** @enum {string} */
+            status: "none" | "free" | "trialing" | "active" | "past_due" | "restricted" | "paused" | "closed";
+            subscription?: components["schemas"]["BillingSubscription"];
+            /** Format: date-time */
+            trial_end?: string;
+        };
+        BillingAccountList: {
+            items: components["schemas"]["BillingAccount"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        BillingAssignment: {
+            /**
+             * @description By which it is renewed. Defaults to the plan's shortest.
+             * @enum {string}
+             */
+            interval?: "month" | "year";
+            /** Format: date-time */
+            paid_until?: string;
+            /** @example pro */
+            plan: string;
+            /** Format: date-time */
+            trial_end?: string;
+        };
+        BillingBody: {
+            /** @description Its number. */
+            invoice: string;
+        };
+        BillingBothEntitlements: {
+            me: components["schemas"]["BillingEntitlements"];
+            workspace: components["schemas"]["BillingEntitlements"];
+        };
+        BillingCatalog: {
+            /** @description Likewise. */
+            features?: components["schemas"]["BillingFeatureName"][];
+            /** @description Shown on the manual provider's invoices. */
+            payment_instructions?: string;
+            plans: components["schemas"]["BillingPlan"][];
+            /** @description Those of a product that counts over HTTP. */
+            quotas?: components["schemas"]["BillingQuotaName"][];
+            /** @description Whether anyone may create a tenant. */
+            sign_up?: boolean;
+            /**
+             * Format: int64
+             * @description Rises with each change. Send it back, and a change made meanwhile is refused with 409.
+             */
+            version?: number;
+        };
+        BillingCatalogView: {
+            /** @description How many have, await or are scheduled for each plan. */
+            accounts: {
+                [key: string]: number;
+            };
+            catalog: components["schemas"]["BillingCatalog"];
+            names: components["schemas"]["BillingNames"];
+        };
+        BillingChoice: {
+            /**
+             * Format: date-time
+             * @description The preview's, so that exactly its amount is charged. It is honoured for an hour.
+             */
+            at?: string;
+            /**
+             * @description Defaults to the plan's shortest.
+             * @enum {string}
+             */
+            interval?: "month" | "year";
+            /** @example pro */
+            plan: string;
+        };
+        BillingDashboard: {
+            days: components["schemas"]["BillingDay"][];
+        };
+        BillingDay: {
+            /**
+             * Format: double
+             * @description Those lost in the 30 days up to it, as a share of them and those who still pay.
+             */
+            churn: number;
+            /**
+             * Format: int64
+             * @description Paying accounts that were lost on that day.
+             */
+            churned: number;
+            /** Format: date */
+            day: string;
+            /** Format: int64 */
+            overdue: number;
+            /** Format: int64 */
+            paying: number;
+            /** @description Monthly recurring revenue by currency, before usage, discounts and tax. */
+            revenue: {
+                [key: string]: number;
+            };
+            /** Format: int64 */
+            trials: number;
+        };
+        BillingEntitlements: {
+            features: string[];
+            /** @description Whether the seller offers any plan. */
+            on_sale: boolean;
+            /** @description To show. Decide by features and quotas. */
+            plan: string;
+            plan_name: string;
+            quotas: components["schemas"]["BillingUsage"][];
+            /** @description Whether data may only be read and exported. */
+            restricted: boolean;
+            /** @enum {string} */
+            status: "none" | "free" | "trialing" | "active" | "past_due" | "restricted" | "paused";
+            /**
+             * Format: date-time
+             * @description The end of the trial, of what is paid for, or of the grace.
+             */
+            until?: string;
+        };
+        BillingFeatureName: {
+            name: string;
+            title?: string;
+        };
+        BillingInvoice: {
+            /** Format: int64 */
+            amount: number;
+            currency: string;
+            /** Format: date-time */
+            due_at?: string;
+            /** Format: date-time */
+            issued_at: string;
+            /** @description Only for the manual provider, which has no page. */
+            lines?: components["schemas"]["BillingLine"][];
+            number: string;
+            /** @enum {string} */
+            status: "open" | "paid" | "void" | "uncollectible";
+            /** @description The provider's page, where it can be paid and saved. */
+            url?: string;
+        };
+        BillingKeys: {
+            /** @description Leave it out to keep the one that is stored. */
+            secret_key?: string;
+            /** @description Whether Stripe Tax adds tax to new subscriptions. Set it up in Stripe first. */
+            tax?: boolean;
+            /** @description Only if you have made the endpoint yourself, or use stripe listen. */
+            webhook_secret?: string;
+        };
+        BillingLine: {
+            /** Format: int64 */
+            amount: number;
+            interval?: string;
+            /** @enum {string} */
+            kind: "plan" | "seats" | "usage" | "credit";
+            /** @description The plan's name, or for usage the quota's. */
+            name: string;
+            /** Format: int64 */
+            quantity: number;
+        };
+        BillingLink: {
+            url: string;
+        };
+        BillingNames: {
+            features: components["schemas"]["BillingFeatureName"][];
+            quotas: components["schemas"]["BillingQuotaName"][];
+        };
+        BillingNewTenant: {
+            /** @description Its first user, for whose email you vouch. */
+            admin?: components["schemas"]["UsersNewUser"];
+            /** @enum {string} */
+            interval?: "month" | "year";
+            name?: string;
+            /** Format: date-time */
+            paid_until?: string;
+            /** @description Without one the tenant has no limits. */
+            plan?: string;
+            slug: string;
+            /**
+             * @description Defaults to the plan's, and else to row.
+             * @enum {string}
+             */
+            tier?: "row" | "schema" | "database";
+            /** Format: date-time */
+            trial_end?: string;
+        };
+        BillingOffer: {
+            /** Format: int64 */
+            base: number;
+            currency: string;
+            interval: string;
+            metered?: {
+                [key: string]: number;
+            };
+            name: string;
+            /** Format: int64 */
+            per_seat: number;
+            plan: string;
+        };
+        BillingOpened: {
+            /** Format: uuid */
+            id: string;
+            slug: string;
+            url: string;
+        };
+        BillingOutcome: {
+            account: components["schemas"]["BillingAccount"];
+            payment_instructions?: string;
+            /** @description Whether the provider has a page for this account. */
+            portal: boolean;
+            pricing: components["schemas"]["BillingPricing"];
+            /** @enum {string} */
+            provider: "manual" | "stripe";
+            /**
+             * @description What is pending is carried out once the provider answers.
+             * @enum {string}
+             */
+            result: "done" | "payment_needed" | "pending";
+            /** Format: int64 */
+            seats: number;
+            simulated: boolean;
+            /** @description Whether a plan's trial can still be had. */
+            trial: boolean;
+            /** @description Where to pay. Without one, an open invoice says how. */
+            url?: string;
+        };
+        BillingOverrides: {
+            features?: {
+                [key: string]: boolean;
+            };
+            /** @description -1 is unlimited. */
+            limits?: {
+                [key: string]: number;
+            };
+        };
+        BillingOverview: {
+            account: components["schemas"]["BillingAccount"];
+            payment_instructions?: string;
+            /** @description Whether the provider has a page for this account. */
+            portal: boolean;
+            pricing: components["schemas"]["BillingPricing"];
+            /** @enum {string} */
+            provider: "manual" | "stripe";
+            /** Format: int64 */
+            seats: number;
+            simulated: boolean;
+            /** @description Whether a plan's trial can still be had. */
+            trial: boolean;
+        };
+        BillingPlan: {
+            currency?: string;
+            /** @description Whether it is for those who have no other. */
+            default?: boolean;
+            description?: string;
+            features?: string[];
+            /** @description Whether it is off sale. Those who have it keep it. */
+            hidden?: boolean;
+            /** @example pro */
+            key: string;
+            /** @description A quota that is not named is unlimited. */
+            limits?: {
+                [key: string]: number;
+            };
+            /** @description The price of a unit, by quota. */
+            metered?: {
+                [key: string]: number;
+            };
+            /** @example Pro */
+            name: string;
+            price?: components["schemas"]["BillingPrices"];
+            /** @description For each user who is not blocked. */
+            seat_price?: components["schemas"]["BillingPrices"];
+            /** @description The isolation tier that a tenant is moved to: row, schema or database. */
+            tier?: string;
+            /** Format: int64 */
+            trial_days?: number;
+        };
+        BillingPrices: {
+            /** Format: int64 */
+            month?: number;
+            /** Format: int64 */
+            year?: number;
+        };
+        BillingPricing: {
+            features: components["schemas"]["BillingFeatureName"][];
+            plans: components["schemas"]["BillingPlan"][];
+            quotas: components["schemas"]["BillingQuotaName"][];
+            /** @description Whether anyone may create a tenant here. */
+            sign_up: boolean;
+        };
+        BillingProvider: {
+            account?: string;
+            /** @description Whether the provider has the plans as they are now. */
+            in_sync: boolean;
+            /** @enum {string} */
+            kind: "manual" | "stripe";
+            /** @description Why it has not. */
+            problem?: string;
+            /** @description Whether it is the demo's stand-in. */
+            simulated: boolean;
+            /** @description In the demo, the key of the stand-in. */
+            simulated_key?: string;
+            tax: boolean;
+            webhook_url: string;
+        };
+        BillingQuotaName: {
+            bytes?: boolean;
+            name: string;
+            /** @description day or month for use that starts again; minute for api_rate. */
+            per?: string;
+            title?: string;
+        };
+        BillingQuote: {
+            /**
+             * Format: int64
+             * @description To be paid now. For a checkout it is before discounts and tax.
+             */
+            amount_due: number;
+            /**
+             * Format: date-time
+             * @description Pass it to checkout.
+             */
+            at: string;
+            /**
+             * Format: date-time
+             * @description Absent if it begins at once.
+             */
+            begins?: string;
+            currency: string;
+            interval: string;
+            /** @enum {string} */
+            kind: "checkout" | "upgrade" | "downgrade" | "cancel" | "resume";
+            /**
+             * Format: int64
+             * @description For each interval after that, before usage, discounts and tax.
+             */
+            recurring: number;
+            /** Format: date-time */
+            trial_end?: string;
+        };
+        BillingSignUp: {
+            email: string;
+            /** @enum {string} */
+            interval?: "month" | "year";
+            /** @enum {string} */
+            language?: "en" | "uk";
+            /** @description The organisation's. */
+            name: string;
+            /** @description Defaults to the default plan. */
+            plan?: string;
+            slug: string;
+        };
+        BillingSignUpProof: {
+            code: string;
+            /** @description Your own. */
+            name?: string;
+            password: string;
+        };
+        BillingStarted: {
+            /** Format: uuid */
+            id: string;
+        };
+        BillingSubscription: {
+            /** Format: int64 */
+            base: number;
+            currency: string;
+            /** Format: date-time */
+            ends_at?: string;
+            interval: string;
+            metered?: {
+                [key: string]: number;
+            };
+            name: string;
+            next?: components["schemas"]["BillingOffer"];
+            pausing?: boolean;
+            /** Format: int64 */
+            per_seat: number;
+            plan: string;
+            /** Format: int64 */
+            seats: number;
+            status: string;
+            /** Format: date-time */
+            until?: string;
+        };
+        BillingUsage: {
+            bytes?: boolean;
+            /**
+             * Format: int64
+             * @description Null is unlimited.
+             */
+            limit: number | null;
+            name: string;
+            /** @description Whether 80% is used. */
+            near_limit: boolean;
+            /** @description day or month for use that starts again; minute for api_rate. */
+            per?: string;
+            /** @description Whether each unit is charged for. */
+            priced: boolean;
+            /** Format: date-time */
+            resets_at?: string;
+            title?: string;
+            /** Format: int64 */
+            used: number;
+        };
+        BillingUse: {
+            /** Format: int64 */
+            amount: number;
+            /** @example storage */
+            quota: string;
+        };
+        ChatConversation: {
+            /** @description The others' ids. Your own alone makes a place for notes. */
+            user_ids: string[];
+        };
+        ChatEvent: {
+            /**
+             * Format: uuid
+             * @description Null once they are erased.
+             */
+            author_id: string | null;
+            client_id?: string;
+            /** Format: date-time */
+            created_at: string;
+            /** @description A deleted message keeps its place, and nothing of its content. */
+            deleted?: boolean;
+            /** Format: date-time */
+            edited_at?: string;
+            files?: components["schemas"]["ChatFile"][];
+            /** Format: uuid */
+            id: string;
+            /** @enum {string} */
+            kind: "message" | "system";
+            /** Format: date-time */
+            last_reply_at?: string;
+            mentions?: string[];
+            mentions_room?: boolean;
+            /**
+             * Format: int64
+             * @description The message's own place in the room.
+             */
+            message_seq: number;
+            /** @description Only of a system message. */
+            notice?: components["schemas"]["ChatNotice"];
+            reactions?: components["schemas"]["ChatReaction"][];
+            /** Format: int32 */
+            reply_count?: number;
+            /** Format: uuid */
+            room_id: string;
+            /**
+             * Format: int64
+             * @description Its place in the room. It rises, but may skip.
+             */
+            seq: number;
+            /** @description Markdown, in which <@id> mentions a user. */
+            text: string;
+            /**
+             * Format: uuid
+             * @description The message that it replies to.
+             */
+            thread_id?: string;
+            /**
+             * Format: int32
+             * @description For a reply, how many its thread now has.
+             */
+            thread_size?: number;
+            /**
+             * @description After reset, fetch the messages again. Expired holds the place of what retention has removed. These two have no message.
+             * @enum {string}
+             */
+            type: "message" | "edited" | "deleted" | "reaction" | "reset" | "expired";
+        };
+        ChatEvents: {
+            /**
+             * Format: int64
+             * @description The number of the room's last event.
+             */
+            head_seq: number;
+            items: components["schemas"]["ChatEvent"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ChatFile: {
+            content_type: string;
+            /** Format: uuid */
+            id: string;
+            name: string;
+            /** Format: int64 */
+            size: number;
+        };
+        ChatMatch: {
+            /**
+             * Format: uuid
+             * @description Null once they are erased.
+             */
+            author_id: string | null;
+            client_id?: string;
+            /** Format: date-time */
+            created_at: string;
+            /** @description A deleted message keeps its place, and nothing of its content. */
+            deleted?: boolean;
+            /** Format: date-time */
+            edited_at?: string;
+            files?: components["schemas"]["ChatFile"][];
+            /** Format: uuid */
+            id: string;
+            /** @enum {string} */
+            kind: "message" | "system";
+            /** Format: date-time */
+            last_reply_at?: string;
+            mentions?: string[];
+            mentions_room?: boolean;
+            /** @description Only of a system message. */
+            notice?: components["schemas"]["ChatNotice"];
+            reactions?: components["schemas"]["ChatReaction"][];
+            /** Format: int32 */
+            reply_count?: number;
+            /** Format: uuid */
+            room_id: string;
+            /** @description Empty for a direct conversation. */
+            room_name: string;
+            /**
+             * Format: int64
+             * @description Its place in the room. It rises, but may skip.
+             */
+            seq: number;
+            /** @description Markdown, in which <@id> mentions a user. */
+            text: string;
+            /**
+             * Format: uuid
+             * @description The message that it replies to.
+             */
+            thread_id?: string;
+            /** @description Those of its words that matched, as it has them. */
+            words: string[];
+        };
+        ChatMatchList: {
+            items: components["schemas"]["ChatMatch"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ChatMember: {
+            /** @description False for a blocked user. */
+            active: boolean;
+            /**
+             * Format: uuid
+             * @description The user's.
+             */
+            id: string;
+            /** Format: date-time */
+            joined_at: string;
+            name: string;
+            online: boolean;
+        };
+        ChatMemberList: {
+            items: components["schemas"]["ChatMember"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ChatMessage: {
+            /**
+             * Format: uuid
+             * @description Null once they are erased.
+             */
+            author_id: string | null;
+            client_id?: string;
+            /** Format: date-time */
+            created_at: string;
+            /** @description A deleted message keeps its place, and nothing of its content. */
+            deleted?: boolean;
+            /** Format: date-time */
+            edited_at?: string;
+            files?: components["schemas"]["ChatFile"][];
+            /** Format: uuid */
+            id: string;
+            /** @enum {string} */
+            kind: "message" | "system";
+            /** Format: date-time */
+            last_reply_at?: string;
+            mentions?: string[];
+            mentions_room?: boolean;
+            /** @description Only of a system message. */
+            notice?: components["schemas"]["ChatNotice"];
+            reactions?: components["schemas"]["ChatReaction"][];
+            /** Format: int32 */
+            reply_count?: number;
+            /** Format: uuid */
+            room_id: string;
+            /**
+             * Format: int64
+             * @description Its place in the room. It rises, but may skip.
+             */
+            seq: number;
+            /** @description Markdown, in which <@id> mentions a user. */
+            text: string;
+            /**
+             * Format: uuid
+             * @description The message that it replies to.
+             */
+            thread_id?: string;
+        };
+        ChatMessageEdit: {
+            /** @example Hello again */
+            text: string;
+        };
+        ChatMessages: {
+            /**
+             * Format: int64
+             * @description The page shows every event up to this one. Follow those after it.
+             */
+            head_seq: number;
+            items: components["schemas"]["ChatMessage"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ChatNewMessage: {
+            /** @description Your own id for it. Sending that again to this room returns the first message, and adds none. */
+            client_id?: string;
+            /** @description Ids of files that you have uploaded to this room. */
+            file_ids?: string[];
+            /**
+             * @description Markdown. <@id> mentions a user, and @room everyone. Only a message with files may have none.
+             * @example Hello
+             */
+            text?: string;
+            /**
+             * Format: uuid
+             * @description The id of one of the room's messages, to reply in its thread.
+             */
+            thread_id?: string | null;
+        };
+        ChatNewReport: {
+            reason?: string;
+        };
+        ChatNewRestriction: {
+            /**
+             * @description The muted can read. The banned are also removed, and cannot come back.
+             * @enum {string}
+             */
+            kind: "muted" | "banned";
+            /**
+             * Format: int64
+             * @description How long it lasts. If absent, until it is lifted.
+             */
+            minutes?: number;
+        };
+        ChatNewRoom: {
+            /** @description Ids of users to add besides you. */
+            member_ids?: string[];
+            /** @example general */
+            name: string;
+            /** @description Only its members can see a private room. */
+            private?: boolean;
+            topic?: string;
+        };
+        ChatNotice: {
+            /** @description The new name or topic, or the words of an imported notice. */
+            detail?: string;
+            /**
+             * Format: uuid
+             * @description Who was added or removed.
+             */
+            subject_id?: string;
+            /** @enum {string} */
+            type: "created" | "joined" | "left" | "invited" | "removed" | "renamed" | "topic" | "private" | "archived" | "restored" | "other";
+        };
+        ChatQuietness: {
+            quiet: boolean;
+        };
+        ChatReaction: {
+            emoji: string;
+            user_ids: string[];
+        };
+        ChatReactionChange: {
+            /** @example 👍 */
+            emoji: string;
+            /** @description False takes it back. */
+            on?: boolean;
+        };
+        ChatReadMark: {
+            /**
+             * Format: int64
+             * @description The last event that you have seen. The mark never moves back.
+             */
+            seq: number;
+            /**
+             * Format: uuid
+             * @description The id of one of the room's messages, if it is its thread that you have read. That only clears its notifications.
+             */
+            thread_id?: string;
+        };
+        ChatReading: {
+            /**
+             * Format: int64
+             * @description The number of the room's last event.
+             */
+            head_seq: number;
+            /**
+             * Format: int32
+             * @description Those among them that mention you.
+             */
+            mentions: number;
+            /** Format: int64 */
+            read_seq: number;
+            /**
+             * Format: int32
+             * @description Other people's messages outside threads, counted up to 100.
+             */
+            unread: number;
+        };
+        ChatReport: {
+            /** Format: date-time */
+            created_at: string;
+            /** Format: uuid */
+            id: string;
+            message: components["schemas"]["ChatMessage"];
+            reason: string;
+            /** Format: uuid */
+            reporter_id: string;
+            /** @description Empty unless you can see the room. */
+            room_name: string;
+        };
+        ChatReportList: {
+            items: components["schemas"]["ChatReport"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ChatRestriction: {
+            /**
+             * Format: date-time
+             * @description Null until it is lifted.
+             */
+            ends_at: string | null;
+            /** @enum {string} */
+            kind: "muted" | "banned";
+            /** Format: uuid */
+            user_id: string;
+        };
+        ChatRestrictionList: {
+            items: components["schemas"]["ChatRestriction"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ChatRoom: {
+            /**
+             * Format: date-time
+             * @description When its last message was sent.
+             */
+            active_at: string;
+            archived: boolean;
+            can_manage: boolean;
+            /** Format: date-time */
+            created_at: string;
+            /**
+             * Format: int64
+             * @description The number of the room's last event.
+             */
+            head_seq: number;
+            /** Format: uuid */
+            id: string;
+            joined: boolean;
+            /** @enum {string} */
+            kind: "public" | "private" | "direct";
+            /** Format: int32 */
+            member_count: number;
+            /** @description Only of a direct conversation. */
+            member_ids: string[];
+            /**
+             * Format: int32
+             * @description Those among them that mention you.
+             */
+            mentions: number;
+            /** @description Empty for a direct conversation. */
+            name: string;
+            /** Format: int32 */
+            online_count: number;
+            /** Format: uuid */
+            owner_id: string | null;
+            /** @description True for a direct conversation too. */
+            private: boolean;
+            /** @description Whether you are told only of mentions by name. */
+            quiet: boolean;
+            /** Format: int64 */
+            read_seq: number;
+            /** @enum {string} */
+            restriction?: "muted" | "banned";
+            /**
+             * Format: int32
+             * @description Zero follows the workspace.
+             */
+            retention_days: number;
+            topic: string;
+            /**
+             * Format: int32
+             * @description Other people's messages outside threads, counted up to 100.
+             */
+            unread: number;
+        };
+        ChatRoomChange: {
+            /** @description An archived room can be read and searched, but not written to. */
+            archived?: boolean;
+            /** @example general */
+            name?: string;
+            /** @description A private room cannot be made public. */
+            private?: boolean;
+            /**
+             * Format: int32
+             * @description For admins. It can only shorten the workspace's; zero follows that.
+             */
+            retention_days?: number;
+            topic?: string;
+        };
+        ChatRoomList: {
+            items: components["schemas"]["ChatRoom"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ChatSettings: {
+            /**
+             * Format: int32
+             * @description Messages and their files are deleted at this age. Zero keeps them.
+             */
+            retention_days: number;
         };
         ClientsClient: {
             /** @enum {string} */
@@ -1849,7 +6032,7 @@ export interface components {
             auth_method: "client_secret" | "private_key_jwt" | "none";
             backchannel_logout_uri: string;
             claims: ("roles" | "groups")[];
-            /** @description The same as id. */
+            /** @description The same as id, unless the client was imported. */
             client_id: string;
             /** @description Given only once, when it is made. */
             client_secret?: string;
@@ -2063,6 +6246,114 @@ export interface components {
             items: components["schemas"]["UsersRef"][];
             /** @description Absent on the last page. */
             next_cursor?: string;
+        };
+        ImportsClaimant: {
+            /**
+             * @description A user's, who then gets all that the placeholder has. With a new one, the placeholder becomes an active user.
+             * @example name@example.com
+             */
+            email: string;
+        };
+        ImportsCount: {
+            /** Format: int64 */
+            added: number;
+            /**
+             * Format: int64
+             * @description Those that were here already, and are left as they were.
+             */
+            existing: number;
+            /** @example users */
+            what: string;
+        };
+        ImportsFailure: {
+            code: string;
+            details?: {
+                [key: string]: unknown;
+            };
+            message: string;
+        };
+        ImportsImport: {
+            counts: components["schemas"]["ImportsCount"][];
+            /** Format: date-time */
+            created_at: string;
+            /** Format: int64 */
+            done: number;
+            failure?: components["schemas"]["ImportsFailure"];
+            /** Format: uuid */
+            id: string;
+            kind: string;
+            /** @description The file's. */
+            name: string;
+            omissions: components["schemas"]["ImportsOmission"][];
+            /**
+             * @description Nothing is visible until it is done.
+             * @enum {string}
+             */
+            status: "checking" | "writing" | "done" | "failed";
+            /**
+             * Format: int64
+             * @description Zero if it is not known.
+             */
+            total: number;
+        };
+        ImportsImportList: {
+            items: components["schemas"]["ImportsImport"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ImportsKind: {
+            /** @description Whether it can also be downloaded. */
+            exports: boolean;
+            /** @description What it takes from a table, if it reads one. */
+            fields: string[];
+            kind: string;
+            title: string;
+        };
+        ImportsKindList: {
+            items: components["schemas"]["ImportsKind"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ImportsOmission: {
+            code: string;
+            /** Format: int64 */
+            count: number;
+            /** @description Which they are. Of very many, only the first. */
+            items: string[];
+            message: string;
+            /** @description The message in Ukrainian. */
+            message_uk: string;
+        };
+        ImportsPlaceholder: {
+            /** Format: uuid */
+            id: string;
+            /** @description The kind of import that made them. */
+            kind: string;
+            name: string;
+            /** @description Their id in the file, if it gave one. */
+            source_id: string;
+        };
+        ImportsPlaceholderList: {
+            items: components["schemas"]["ImportsPlaceholder"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        ImportsReport: {
+            counts: components["schemas"]["ImportsCount"][];
+            omissions: components["schemas"]["ImportsOmission"][];
+            /** @description How a table's columns were read. It is not stored. */
+            table?: components["schemas"]["ImportsTable"];
+        };
+        ImportsTable: {
+            columns: string[];
+            /** @description The column of each field that has one. */
+            mapping: {
+                [key: string]: string;
+            };
+            /** @description The first rows by field, without secrets. */
+            sample: {
+                [key: string]: string;
+            }[];
         };
         KeysAPIKey: {
             /** Format: date-time */
@@ -2341,6 +6632,47 @@ export interface components {
             /** @example name@example.com */
             to: string;
         };
+        NotificationsMarking: {
+            read: boolean;
+        };
+        NotificationsNotification: {
+            /** @description The other values in the text. */
+            args: {
+                [key: string]: string;
+            };
+            /** Format: date-time */
+            created_at: string;
+            /** Format: uuid */
+            id: string;
+            /** @description Such as chat.mention. */
+            kind: string;
+            /** @description The path of a page, or empty. */
+            link: string;
+            /**
+             * Format: uuid
+             * @description Whom the text names.
+             */
+            person_id: string | null;
+            /** @description Plain text, or empty. */
+            quote: string;
+            read: boolean;
+            /** @description In the language that was asked for. */
+            text: string;
+        };
+        NotificationsNotifications: {
+            items: components["schemas"]["NotificationsNotification"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+            /**
+             * Format: int64
+             * @description How many are unread in all.
+             */
+            unread: number;
+        };
+        NotificationsSettings: {
+            /** @description Whether what you miss is mailed to you. Notices about security and billing always are. */
+            mail: boolean;
+        };
         OauthConnectedApp: {
             /**
              * Format: uuid
@@ -2434,6 +6766,654 @@ export interface components {
             items: components["schemas"]["OauthSigningKey"][];
             /** @description Absent on the last page. */
             next_cursor?: string;
+        };
+        OperationsExemption: {
+            /**
+             * Format: int32
+             * @description For low_value: how many there have been since the last approval, with this one.
+             */
+            count?: number;
+            /** @enum {string} */
+            reason: "own_account" | "recurring" | "trusted_payee" | "low_value" | "low_risk";
+            /**
+             * Format: int64
+             * @description And their sum, in this currency.
+             */
+            total?: number;
+        };
+        OperationsFigure: {
+            /** Format: int64 */
+            average: number;
+            /** Format: int64 */
+            count: number;
+            currency: string;
+            /**
+             * @description With none, they were approved.
+             * @enum {string}
+             */
+            exemption: "none" | "own_account" | "recurring" | "trusted_payee" | "low_value" | "low_risk";
+            /** Format: int64 */
+            fraud_count: number;
+            /**
+             * Format: double
+             * @description By value, from 0 to 1.
+             */
+            fraud_rate: number;
+            /** Format: int64 */
+            fraud_total: number;
+            /**
+             * Format: double
+             * @description Of that currency's count, from 0 to 1.
+             */
+            share: number;
+            /** Format: int64 */
+            total: number;
+        };
+        OperationsFraudMark: {
+            /** @example true */
+            fraud: boolean;
+        };
+        OperationsKeySet: {
+            keys: {
+                [key: string]: unknown;
+            }[];
+        };
+        OperationsLimit: {
+            /**
+             * Format: int64
+             * @description The most that one low-value payment may be.
+             */
+            amount: number;
+            /** @example UAH */
+            currency: string;
+            /**
+             * Format: int64
+             * @description The most that a payment of low risk may be.
+             */
+            low_risk: number;
+            /**
+             * Format: int64
+             * @description The most that they may add up to, between approvals.
+             */
+            total: number;
+        };
+        OperationsMandate: {
+            /** Format: uuid */
+            id: string;
+            /** @enum {string} */
+            kind: "trusted_payee" | "recurring";
+            /** @description The one that was approved. */
+            payment: components["schemas"]["OperationsSubject"];
+            /** Format: date-time */
+            used_at: string;
+        };
+        OperationsMandateList: {
+            items: components["schemas"]["OperationsMandate"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        OperationsOperation: {
+            /**
+             * Format: int64
+             * @description In minor units. Of a batch it is the total, and may be left out.
+             * @example 125000
+             */
+            amount?: number;
+            /** Format: date-time */
+            approved_at?: string;
+            /** Format: date-time */
+            created_at: string;
+            /**
+             * @description As in ISO 4217.
+             * @example UAH
+             */
+            currency?: string;
+            /** @description Why it needed no approval. */
+            exemption?: components["schemas"]["OperationsExemption"];
+            /** Format: date-time */
+            expires_at: string;
+            /** @description Only as it is made, and only if it is pending and its user has a factor to begin with. */
+            flow?: components["schemas"]["AuthFlow"];
+            fraud?: boolean;
+            /** Format: uuid */
+            id: string;
+            /**
+             * @example payment
+             * @enum {string}
+             */
+            kind: "payment" | "batch" | "contract" | "action";
+            /** @description What approved it, as in a token's amr. */
+            methods?: string[];
+            payee?: components["schemas"]["AuthPayee"];
+            payer_account?: string;
+            /** @description Of a batch. */
+            payments?: components["schemas"]["AuthTransfer"][];
+            /** @description A JWS, once it is redeemed. Lists leave it out. */
+            receipt?: string;
+            /** Format: date-time */
+            redeemed_at?: string;
+            /** @description The description. */
+            reference?: string;
+            /** @description Only for those with operations.read or operations.submit. */
+            risk?: components["schemas"]["OperationsRisk"];
+            series?: components["schemas"]["AuthSeries"];
+            /** @description Of a contract's document, in hexadecimal. */
+            sha256?: string;
+            /** @enum {string} */
+            status: "exempt" | "pending" | "approved" | "declined" | "expired" | "redeemed";
+            /** @description Of a contract or an action. */
+            title?: string;
+            /** @description Approving it also makes the payee a trusted one. */
+            trust_payee?: boolean;
+            /** @description With flow: the page that shows it. */
+            url?: string;
+            /** Format: uuid */
+            user_id: string;
+        };
+        OperationsOperationList: {
+            items: components["schemas"]["OperationsOperation"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        OperationsReport: {
+            figures: components["schemas"]["OperationsFigure"][];
+            /** Format: date-time */
+            since: string;
+            /** Format: date-time */
+            until: string;
+        };
+        OperationsRisk: {
+            /** @description Whether the person's address and browser were assessed too. */
+            knows_client: boolean;
+            /** @enum {string} */
+            level: "low" | "medium" | "high";
+            /** @description The weightiest first, and the baseline last. */
+            reasons: components["schemas"]["RiskReason"][];
+            /**
+             * Format: double
+             * @description The chance, from 0 to 1, that this is someone else, if one sign-in in ten is.
+             */
+            score: number;
+        };
+        OperationsSettings: {
+            exemptions: string[];
+            limits: components["schemas"]["OperationsLimit"][];
+            /** Format: int32 */
+            low_value_count: number;
+            /** Format: int64 */
+            minutes: number;
+            /** Format: int64 */
+            retention_days: number;
+        };
+        OperationsSettingsChange: {
+            /** @description Those that are on. */
+            exemptions?: ("own_account" | "recurring" | "trusted_payee" | "low_value" | "low_risk")[];
+            /** @description A currency that is not here is never of low value or low risk. */
+            limits?: components["schemas"]["OperationsLimit"][];
+            /**
+             * Format: int32
+             * @description How many low-value payments may come between approvals.
+             */
+            low_value_count?: number;
+            /**
+             * Format: int64
+             * @description The time to approve in, and then again to redeem in.
+             */
+            minutes?: number;
+            /**
+             * @description Sets limits and low_value_count, before the other fields.
+             * @enum {string}
+             */
+            preset?: "psd2" | "nbu58";
+            /**
+             * Format: int64
+             * @description How long a receipt outlasts a person's erasure, from when it was given. 0 is no rule.
+             */
+            retention_days?: number;
+        };
+        OperationsSubject: {
+            /**
+             * Format: int64
+             * @description In minor units. Of a batch it is the total, and may be left out.
+             * @example 125000
+             */
+            amount?: number;
+            /**
+             * @description As in ISO 4217.
+             * @example UAH
+             */
+            currency?: string;
+            /**
+             * @example payment
+             * @enum {string}
+             */
+            kind: "payment" | "batch" | "contract" | "action";
+            payee?: components["schemas"]["AuthPayee"];
+            payer_account?: string;
+            /** @description Of a batch. */
+            payments?: components["schemas"]["AuthTransfer"][];
+            /** @description The description. */
+            reference?: string;
+            series?: components["schemas"]["AuthSeries"];
+            /** @description Of a contract's document, in hexadecimal. */
+            sha256?: string;
+            /** @description Of a contract or an action. */
+            title?: string;
+            /** @description Approving it also makes the payee a trusted one. */
+            trust_payee?: boolean;
+        };
+        OperationsSubmission: {
+            /**
+             * Format: int64
+             * @description In minor units. Of a batch it is the total, and may be left out.
+             * @example 125000
+             */
+            amount?: number;
+            /**
+             * @description As in ISO 4217.
+             * @example UAH
+             */
+            currency?: string;
+            /** @description The person's address, for the risk. Without it, no payment counts as of low risk. */
+            ip?: string;
+            /**
+             * @example payment
+             * @enum {string}
+             */
+            kind: "payment" | "batch" | "contract" | "action";
+            /** @description Your word that the payee's account is the payer's own. */
+            own_account?: boolean;
+            payee?: components["schemas"]["AuthPayee"];
+            payer_account?: string;
+            /** @description Of a batch. */
+            payments?: components["schemas"]["AuthTransfer"][];
+            /** @description The description. */
+            reference?: string;
+            /** @description Steps that must be among the proofs, in this order. It is then never exempt. */
+            require?: ("email_code" | "sms_code" | "totp" | "passkey" | "diia")[];
+            /** @description Where the page sends the person afterwards: a path, or a URL at an allowed origin. */
+            return_to?: string;
+            series?: components["schemas"]["AuthSeries"];
+            /** @description Of a contract's document, in hexadecimal. */
+            sha256?: string;
+            /** @description Of a contract or an action. */
+            title?: string;
+            /** @description Approving it also makes the payee a trusted one. */
+            trust_payee?: boolean;
+            user_agent?: string;
+            /**
+             * Format: uuid
+             * @description Who is to approve. This and the rest are only for a client or a key with operations.submit.
+             */
+            user_id?: string;
+        };
+        OperatorBackups: {
+            /** Format: double */
+            every_hours: number;
+            /** @description Why they cannot be listed. */
+            failure?: string;
+            /** @description Newest first. */
+            items: components["schemas"]["OperatorFile"][];
+            /** Format: int64 */
+            keep: number;
+            last_run?: components["schemas"]["OperatorRun"];
+            /** @description Empty if there are none. */
+            place: string;
+        };
+        OperatorBehind: {
+            /** @description Empty if it has not been tried yet. */
+            failure: string;
+            placement: string;
+            /** Format: int64 */
+            tenants: number;
+        };
+        OperatorBody: {
+            /** @enum {string} */
+            action: "block" | "unblock" | "delete" | "undelete" | "purge";
+            /** @description To delete or purge: the tenant's slug, to show that this is meant. */
+            slug?: string;
+        };
+        OperatorBody2: {
+            /**
+             * Format: int64
+             * @example 30
+             */
+            minutes: number;
+            /** @description The tenant's admins read it. */
+            reason: string;
+            /** @description Whom to sign in as: an email, username or phone. Defaults to the first admin. */
+            user?: string;
+        };
+        OperatorBody3: {
+            /** @description The slug of a new tenant. Without one, the tenant itself goes back in time. */
+            copy_as?: string;
+            /** @description The slug of the tenant to take from the backup. */
+            tenant: string;
+        };
+        OperatorCluster: {
+            /** @description Its host and database, without credentials. */
+            address: string;
+            failure?: string;
+            name: string;
+            /** Format: int64 */
+            tenants: number;
+            /** @description Empty if it does not answer. */
+            version: string;
+        };
+        OperatorClusterList: {
+            items: components["schemas"]["OperatorCluster"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        OperatorClusterURL: {
+            /** @description Its role needs CREATEDB and CREATEROLE. It is never shown again. */
+            url: string;
+        };
+        OperatorDay: {
+            /** Format: int64 */
+            changes: number;
+            /** Format: date */
+            date: string;
+            /**
+             * Format: int64
+             * @description How many users made a change, or signed in.
+             */
+            people: number;
+        };
+        OperatorFile: {
+            /** Format: int64 */
+            bytes: number;
+            name: string;
+            /** Format: date-time */
+            time: string;
+        };
+        OperatorFinding: {
+            check: string;
+            detail: string;
+            /** @enum {string} */
+            status: "ok" | "warn" | "fail";
+        };
+        OperatorJob: {
+            /** Format: int64 */
+            attempts: number;
+            /** Format: date-time */
+            due_at: string;
+            /** @description The latest. */
+            error: string;
+            /** Format: int64 */
+            id: number;
+            name: string;
+            /** @description The slug. Empty for the platform's upkeep, and for a tenant that is gone. */
+            tenant: string;
+        };
+        OperatorJobs: {
+            counts: {
+                [key: string]: number;
+            };
+            items: components["schemas"]["OperatorJob"][];
+            next_cursor?: string;
+        };
+        OperatorLetter: {
+            button?: string;
+            /** @enum {string} */
+            channel: "mail" | "sms";
+            code?: string;
+            /** Format: uuid */
+            id: string;
+            language: string;
+            lines: string[];
+            link?: string;
+            purpose: string;
+            subject: string;
+            tenant: string;
+            /** Format: date-time */
+            time: string;
+            to: string;
+        };
+        OperatorLetterList: {
+            items: components["schemas"]["OperatorLetter"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        OperatorMigrations: {
+            /**
+             * Format: int64
+             * @description Their tenants are not served.
+             */
+            behind: number;
+            items: components["schemas"]["OperatorBehind"][];
+            /** Format: int64 */
+            placements: number;
+        };
+        OperatorMove: {
+            /** @description What last went wrong. A move that is not finished tries again. */
+            failure: string;
+            /** Format: date-time */
+            finished_at: string | null;
+            from: components["schemas"]["OperatorPlace"];
+            /** Format: uuid */
+            id: string;
+            /**
+             * Format: int64
+             * @description How long requests waited at the cut-over.
+             */
+            pause_ms: number;
+            /** Format: int64 */
+            rows_copied: number;
+            /** Format: int64 */
+            rows_total: number;
+            /** Format: date-time */
+            started_at: string;
+            /** @enum {string} */
+            step: "queued" | "copying" | "catching_up" | "removing" | "undoing" | "done" | "cancelled" | "failed";
+            /** Format: uuid */
+            tenant_id: string;
+            to: components["schemas"]["OperatorPlace"];
+        };
+        OperatorMoveList: {
+            items: components["schemas"]["OperatorMove"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        OperatorNewCluster: {
+            name: string;
+            /** @description Its role needs CREATEDB and CREATEROLE. It is never shown again. */
+            url: string;
+        };
+        OperatorNewTenant: {
+            /** @description Its first admin, who is mailed how to get in. */
+            admin_email: string;
+            /** @description Defaults to main. */
+            cluster?: string;
+            /** @description Defaults to the slug. */
+            name?: string;
+            /** @description A plan's key. Without one the tenant has no limits. */
+            plan?: string;
+            slug: string;
+            /**
+             * @description Defaults to the plan's, or row.
+             * @enum {string}
+             */
+            tier?: "row" | "schema" | "database";
+        };
+        OperatorNode: {
+            /** @description It is about to stop. */
+            draining: boolean;
+            health: components["schemas"]["OperatorFinding"][];
+            id: string;
+            /** @description Of its machine. */
+            name: string;
+            /** Format: date-time */
+            started_at: string;
+            version: string;
+        };
+        OperatorNodeList: {
+            items: components["schemas"]["OperatorNode"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        OperatorOverview: {
+            /** Format: int64 */
+            bytes: number;
+            days: components["schemas"]["OperatorDay"][];
+            /** Format: int64 */
+            tenants: number;
+            /** Format: int64 */
+            users: number;
+        };
+        OperatorPlace: {
+            /** @description Defaults to the one that the tenant is on. */
+            cluster?: string;
+            /** @enum {string} */
+            tier: "row" | "schema" | "database";
+        };
+        OperatorRun: {
+            failure: string;
+            /** Format: date-time */
+            finished_at: string | null;
+            /** Format: date-time */
+            started_at: string;
+        };
+        OperatorSize: {
+            /**
+             * Format: int64
+             * @description Its rows without their indexes.
+             */
+            bytes: number;
+            /** Format: date-time */
+            measured_at: string;
+            /** Format: int64 */
+            rows: number;
+            /** Format: int64 */
+            users: number;
+        };
+        OperatorStanding: {
+            /** Format: date-time */
+            grace_end?: string;
+            /** Format: date-time */
+            paid_until?: string;
+            /** @description The plan in force. Empty for none, which has no limits. */
+            plan: string;
+            plan_name: string;
+            restricted: boolean;
+            /** @enum {string} */
+            status: "none" | "free" | "trialing" | "active" | "past_due" | "restricted" | "paused" | "closed";
+            /** Format: date-time */
+            trial_end?: string;
+        };
+        OperatorSupport: {
+            /** Format: date-time */
+            until: string;
+            /** @description Open it within two minutes. It works once. */
+            url: string;
+        };
+        OperatorTenant: {
+            /** @description Absent for a tenant that has never had a plan. */
+            billing?: components["schemas"]["OperatorStanding"];
+            cluster: string;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: uuid */
+            id: string;
+            issuer: string;
+            /** @description Why its own key service keeps it locked. */
+            key_error?: string;
+            keys: components["schemas"]["PrivacyKeys"];
+            migration_error?: string;
+            /** @enum {string} */
+            migrations: "current" | "pending" | "failed";
+            /** @description The one that is under way. */
+            move?: components["schemas"]["OperatorMove"];
+            name: string;
+            placement: string;
+            /**
+             * Format: date-time
+             * @description When a deleted tenant's data goes for good.
+             */
+            purge_at?: string;
+            /** @description As last measured. */
+            size?: components["schemas"]["OperatorSize"];
+            slug: string;
+            /** @enum {string} */
+            status: "active" | "blocked" | "restoring" | "deleted" | "purging";
+            /** @enum {string} */
+            tier: "row" | "schema" | "database";
+            url: string;
+        };
+        OperatorTenantList: {
+            items: components["schemas"]["OperatorTenant"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        OperatorUsage: {
+            /**
+             * Format: int64
+             * @description Its rows without their indexes.
+             */
+            bytes: number;
+            /** @description The last 30, in UTC. */
+            days: components["schemas"]["OperatorDay"][];
+            /** Format: date-time */
+            measured_at: string;
+            /** Format: int64 */
+            rows: number;
+            /** Format: int64 */
+            users: number;
+        };
+        PrivacyConfirmation: {
+            /** @description The tenant's slug, to show that this is meant. */
+            slug: string;
+        };
+        PrivacyDeletion: {
+            /** Format: date-time */
+            purge_at: string | null;
+        };
+        PrivacyErasure: {
+            /**
+             * Format: date-time
+             * @description Null unless you have asked.
+             */
+            due_at: string | null;
+            /** @description What the workspace's retention rule keeps, and for how long. */
+            kept: components["schemas"]["PrivacyRecord"][];
+        };
+        PrivacyKeys: {
+            /** @description Absent while the operator's master key alone wraps them. */
+            service?: components["schemas"]["PrivacyService"];
+            /**
+             * Format: int64
+             * @description Which key seals, from 1.
+             */
+            version: number;
+        };
+        PrivacyRecord: {
+            name: string;
+            /** Format: date-time */
+            until: string;
+        };
+        PrivacyRequest: {
+            /** Format: date-time */
+            asked_at: string;
+            /** Format: date-time */
+            due_at: string;
+            /** Format: uuid */
+            user_id: string;
+        };
+        PrivacyRequestList: {
+            items: components["schemas"]["PrivacyRequest"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        PrivacyService: {
+            /** @description The name of the key. */
+            key: string;
+            /** @description Where the transit engine is. Defaults to transit. */
+            mount?: string;
+            namespace?: string;
+            /** @description It needs update on the key's encrypt and decrypt paths. It is never shown again. */
+            token?: string;
+            /** @example https://vault.example.com:8200 */
+            url: string;
         };
         Problem: {
             /**
@@ -2933,6 +7913,486 @@ export interface components {
             /** Format: int32 */
             todo: number;
         };
+        RealtimeOnline: {
+            user_ids: string[];
+        };
+        RiskAffected: {
+            actual: components["schemas"]["RiskOutcomes"];
+            draft: components["schemas"]["RiskOutcomes"];
+            /** Format: uuid */
+            example_id: string;
+            name: string;
+            /** Format: uuid */
+            user_id: string;
+        };
+        RiskAnswer: {
+            /**
+             * @description No ends all the user's sign-ins. Without an answer, nothing changes.
+             * @enum {string}
+             */
+            answer?: "yes" | "no";
+            /** @description From the mailed link. */
+            token: string;
+        };
+        RiskAsked: {
+            address: string;
+            /** @enum {string} */
+            answer?: "yes" | "no";
+            browser: string;
+            city?: string;
+            completed: boolean;
+            country?: string;
+            /** @description Whether the place is DB-IP's, whose licence asks for a link. */
+            credit?: boolean;
+            /** Format: date-time */
+            time: string;
+        };
+        RiskComparison: {
+            /** @description The score with this model. */
+            candidate: components["schemas"]["RiskShowing"];
+            /** @description The score with the active model, or with none. */
+            current: components["schemas"]["RiskShowing"];
+            /** @description The model alone, if its labels are fraud and fine. */
+            evaluation?: components["schemas"]["RiskEvaluation"];
+            /** Format: int64 */
+            fine: number;
+            /** Format: int64 */
+            fraud: number;
+        };
+        RiskConfiguration: {
+            /** @description Whether some are DB-IP's, whose licence asks for a link. */
+            credit: boolean;
+            listed_networks: string[];
+            /** @description This node's files of location data. */
+            location: components["schemas"]["RiskSource"][];
+            /** @description The CEL that is in force. */
+            policy: string;
+            /** @enum {string} */
+            preset: "relaxed" | "balanced" | "strict" | "custom";
+            presets: {
+                [key: string]: string;
+            };
+            /** Format: int32 */
+            retention_days: number;
+            /**
+             * Format: int32
+             * @description How often to train a model on the verdicts. Zero is never.
+             */
+            retrain_days: number;
+            /** @description Whether the sign-in page asks for consent to typing rhythm. */
+            rhythm: boolean;
+            /** @description A policy that is run and recorded beside it, to no effect. Empty is none. */
+            shadow: string;
+            trusted_networks: string[];
+            /** @description What a policy can name. */
+            variables: string[];
+            /** Format: int32 */
+            watch_days: number;
+        };
+        RiskDay: {
+            /** Format: int64 */
+            allow: number;
+            /**
+             * Format: date
+             * @description In UTC.
+             */
+            date: string;
+            /** Format: int64 */
+            deny: number;
+            /** Format: int64 */
+            factor: number;
+            /** Format: int64 */
+            strong: number;
+        };
+        RiskDecision: {
+            /**
+             * @description What the user said when asked whether it was them.
+             * @enum {string}
+             */
+            answer?: "yes" | "no";
+            /** @description Whether they got in. */
+            completed: boolean;
+            facts: components["schemas"]["RiskFacts"];
+            /** Format: uuid */
+            id: string;
+            /** Format: uuid */
+            incident_id?: string;
+            /** @enum {string} */
+            level: "low" | "medium" | "high";
+            /** @enum {string} */
+            outcome: "allow" | "factor" | "strong" | "deny";
+            /** @description The weightiest first, and the baseline last. */
+            reasons: components["schemas"]["RiskReason"][];
+            /**
+             * Format: double
+             * @description The chance, from 0 to 1, that this is someone else, if one sign-in in ten is.
+             */
+            score: number;
+            /**
+             * @description What the shadow policy chose.
+             * @enum {string}
+             */
+            shadow?: "allow" | "factor" | "strong" | "deny";
+            /** Format: date-time */
+            time: string;
+            /** Format: uuid */
+            user_id: string;
+            /** @enum {string} */
+            verdict?: "fraud" | "fine";
+        };
+        RiskDecisionList: {
+            items: components["schemas"]["RiskDecision"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        RiskDraft: {
+            /**
+             * Format: int32
+             * @description How far back to go. The default is 30.
+             */
+            days?: number;
+            /**
+             * @description CEL, or a preset's name.
+             * @example strict
+             */
+            policy: string;
+        };
+        RiskEvaluation: {
+            /**
+             * Format: double
+             * @description The share whose likeliest label is one of their own.
+             */
+            accuracy: number;
+            /** @description A row for each true label and a column for each predicted one, in the order of labels. */
+            confusion: number[][];
+            /** Format: int64 */
+            examples: number;
+            /**
+             * Format: double
+             * @description The mean over the labels that the examples have.
+             */
+            f1: number;
+            labels: components["schemas"]["RiskLabelResult"][];
+        };
+        RiskFacts: {
+            address: string;
+            /** @enum {string} */
+            agent_class: "browser" | "app" | "crawler" | "tool";
+            /** @example Chrome, Windows */
+            browser: string;
+            client: string;
+            /** @enum {string} */
+            event: "sign_in" | "step_up" | "refresh" | "activity";
+            first_sign_in?: boolean;
+            /**
+             * Format: double
+             * @description The likelihood ratio of Freeman et al., as published.
+             */
+            freeman: number;
+            has_strong_factor?: boolean;
+            known_address?: boolean;
+            known_device?: boolean;
+            /** @description The probabilities that the tenant's own model gave. */
+            labels?: {
+                [key: string]: number;
+            };
+            methods?: string[];
+            place: components["schemas"]["RiskPlace"];
+            role?: string;
+            /**
+             * Format: date-time
+             * @description The user's last strong proof of identity.
+             */
+            strong_at?: string;
+            /** Format: date-time */
+            time: string;
+            trusted?: boolean;
+            user_agent: string;
+            watched?: boolean;
+        };
+        RiskFigures: {
+            /**
+             * Format: double
+             * @description The share of sign-ins that were asked for a factor.
+             */
+            challenge_rate: number;
+            days: components["schemas"]["RiskDay"][];
+            /**
+             * Format: int64
+             * @description How often that was not what happened.
+             */
+            differing: number;
+            /** @description Step-ups, refreshes and changes of network or browser. */
+            later: components["schemas"]["RiskOutcomes"];
+            /** Format: int64 */
+            open_incidents: number;
+            /**
+             * Format: int64
+             * @description How many of those gave it.
+             */
+            passed: number;
+            /** @description What the shadow policy chose, where there was one. */
+            shadow: components["schemas"]["RiskOutcomes"];
+            sign_ins: components["schemas"]["RiskOutcomes"];
+        };
+        RiskForecast: {
+            facts: components["schemas"]["RiskFacts"];
+            /** @enum {string} */
+            level: "low" | "medium" | "high";
+            /** @enum {string} */
+            outcome: "allow" | "factor" | "strong" | "deny";
+            /** @description The weightiest first, and the baseline last. */
+            reasons: components["schemas"]["RiskReason"][];
+            /**
+             * Format: double
+             * @description The chance, from 0 to 1, that this is someone else, if one sign-in in ten is.
+             */
+            score: number;
+        };
+        RiskIncident: {
+            /** @description The first 200. */
+            addresses: string[];
+            /** Format: int32 */
+            attempts: number;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: uuid */
+            id: string;
+            /**
+             * @description Wrong answers for many accounts, or for one; a right one at high risk; or a user's own report.
+             * @enum {string}
+             */
+            kind: "stuffing" | "guessing" | "takeover" | "reported";
+            /** Format: date-time */
+            last_at: string;
+            /** @enum {string} */
+            status: "open" | "fraud" | "fine";
+            /** @description The first 200. */
+            user_ids: string[];
+        };
+        RiskIncidentList: {
+            items: components["schemas"]["RiskIncident"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        RiskLabelResult: {
+            /** Format: double */
+            auc: number;
+            /** Format: int64 */
+            examples: number;
+            /** Format: double */
+            f1: number;
+            label: string;
+            /** Format: double */
+            precision: number;
+            /** Format: double */
+            recall: number;
+            /** @description Empty unless some examples have the label and some do not. */
+            roc: components["schemas"]["RiskPoint"][];
+        };
+        RiskMappedAgent: {
+            /** @enum {string} */
+            agent_class: "browser" | "app" | "crawler" | "tool";
+            browser: string;
+            /** Format: int64 */
+            decisions: number;
+            /**
+             * Format: int64
+             * @description Those of high risk, or marked as fraud.
+             */
+            risky: number;
+            user_agent: string;
+            /** Format: double */
+            x: number;
+            /** Format: double */
+            y: number;
+        };
+        RiskMappedAgentList: {
+            items: components["schemas"]["RiskMappedAgent"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        RiskModel: {
+            /** Format: date-time */
+            activated_at: string | null;
+            active: boolean;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: uuid */
+            id: string;
+            name: string;
+            /** Format: int32 */
+            size: number;
+            /**
+             * @description Uploaded, trained on a file, or trained on the verdicts.
+             * @enum {string}
+             */
+            source: "upload" | "file" | "verdicts";
+            /** @description For each label, what it adds to the log-odds when the model is sure of it. */
+            weights: {
+                [key: string]: number;
+            };
+        };
+        RiskModelChange: {
+            name?: string;
+            /** @description From -10 to 10. Labels that are left out keep theirs. */
+            weights?: {
+                [key: string]: number;
+            };
+        };
+        RiskModelList: {
+            items: components["schemas"]["RiskModel"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        RiskOutcomes: {
+            /** Format: int64 */
+            allow: number;
+            /** Format: int64 */
+            deny: number;
+            /** Format: int64 */
+            factor: number;
+            /** Format: int64 */
+            strong: number;
+        };
+        RiskOwnRhythm: {
+            kept: boolean;
+        };
+        RiskPlace: {
+            /** Format: int32 */
+            asn?: number;
+            city?: string;
+            /** @description ISO 3166-1, two letters. */
+            country?: string;
+            /** @description A data centre or a VPN. */
+            hosting?: boolean;
+            /** Format: double */
+            latitude?: number;
+            /** @description On the operator's or the tenant's list. */
+            listed?: boolean;
+            /** Format: double */
+            longitude?: number;
+            provider?: string;
+            tor?: boolean;
+        };
+        RiskPoint: {
+            /** Format: double */
+            x: number;
+            /** Format: double */
+            y: number;
+        };
+        RiskQuestion: {
+            /** @example 203.0.113.7 */
+            ip: string;
+            /** @description Only its first 400 characters count. */
+            user_agent?: string;
+            /** Format: uuid */
+            user_id: string;
+        };
+        RiskReason: {
+            code: string;
+            signal: string;
+            /** @description In English. */
+            text: string;
+            /** @description What the text names, for a translation. */
+            values?: {
+                [key: string]: string;
+            };
+            /**
+             * Format: double
+             * @description What it adds to the log-odds. The weights sum to those of the score.
+             */
+            weight: number;
+        };
+        RiskReplay: {
+            actual: components["schemas"]["RiskOutcomes"];
+            /** Format: int64 */
+            changed: number;
+            /** Format: int64 */
+            decisions: number;
+            draft: components["schemas"]["RiskOutcomes"];
+            /**
+             * Format: int64
+             * @description How often the draft gave an error, and so asked for a factor.
+             */
+            failed: number;
+            /**
+             * Format: int64
+             * @description Decisions that were marked as fraud.
+             */
+            fraud: number;
+            /**
+             * Format: int64
+             * @description Those of them that the draft allows.
+             */
+            fraud_passed: number;
+            /** @description Whether it stopped at the newest 200,000. */
+            partial: boolean;
+            /** @description Up to 200 whom it would have challenged or denied, the worst hit first. */
+            people: components["schemas"]["RiskAffected"][];
+            /** Format: int64 */
+            people_total: number;
+        };
+        RiskSettingsChange: {
+            /** @description Such as 203.0.113.7, 2001:db8::/32 or AS64500. */
+            listed_networks?: string[];
+            /** @description Your own CEL, which makes the preset custom. */
+            policy?: string;
+            /** @enum {string} */
+            preset?: "relaxed" | "balanced" | "strict" | "custom";
+            /** Format: int32 */
+            retention_days?: number;
+            /** Format: int32 */
+            retrain_days?: number;
+            rhythm?: boolean;
+            /** @description CEL, a preset's name, or empty. */
+            shadow?: string;
+            trusted_networks?: string[];
+            /** Format: int32 */
+            watch_days?: number;
+        };
+        RiskShowing: {
+            /** Format: double */
+            auc: number;
+            /**
+             * Format: int64
+             * @description Fraud that is of medium or high risk.
+             */
+            caught: number;
+            /**
+             * Format: int64
+             * @description Fine sign-ins that are.
+             */
+            challenged: number;
+            /** @description Empty without both kinds. */
+            roc: components["schemas"]["RiskPoint"][];
+        };
+        RiskSource: {
+            /** Format: date-time */
+            built: string;
+            file: string;
+            /** @description The MMDB's own name for its type, or list. */
+            kind: string;
+        };
+        RiskVerdict: {
+            /**
+             * @description Fraud also ends the sign-ins of each account that was entered, and has the accounts watched.
+             * @enum {string}
+             */
+            verdict: "fine" | "fraud";
+        };
+        RiskWatch: {
+            name: string;
+            /** Format: date-time */
+            until: string;
+            /** Format: uuid */
+            user_id: string;
+        };
+        RiskWatchList: {
+            items: components["schemas"]["RiskWatch"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
         RolesNewRole: {
             attributes?: {
                 [key: string]: string;
@@ -2990,8 +8450,63 @@ export interface components {
             /** @description Absent on the last page. */
             next_cursor?: string;
         };
+        SettingsBody: {
+            /** @description Whether links in mail lead here. Only a verified domain can be the main one. */
+            main: boolean;
+        };
         SettingsBrand: {
+            /** @description The picture's path, on any of the tenant's hosts. */
+            logo?: string;
             name: string;
+            /** @description Absent for Oselia's own colours. */
+            palette?: components["schemas"]["SettingsPalette"];
+        };
+        SettingsCheck: {
+            /** Format: double */
+            contrast: number;
+            /** @description The closest shade that passes. */
+            nearest: string;
+            passes: boolean;
+        };
+        SettingsColors: {
+            /**
+             * @description It needs a contrast of 3 against white. Empty is Oselia's own.
+             * @example #0f766e
+             */
+            color: string;
+            /**
+             * @description For the dark theme. Empty is the nearest shade of color that can be seen there.
+             * @example #2dd4bf
+             */
+            dark_color?: string;
+        };
+        SettingsDomain: {
+            /** Format: uuid */
+            id: string;
+            /** @description Whether links in mail lead here. */
+            main: boolean;
+            name: string;
+            /** @description The name of the TXT record. */
+            record: string;
+            /** @description What the name itself must be a CNAME of. */
+            target: string;
+            /** @description The value of the TXT record that proves it. */
+            token: string;
+            /** Format: date-time */
+            verified_at: string | null;
+        };
+        SettingsDomainList: {
+            items: components["schemas"]["SettingsDomain"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        SettingsNewDomain: {
+            /** @example app.example.com */
+            name: string;
+        };
+        SettingsPalette: {
+            dark: components["schemas"]["SettingsShades"];
+            light: components["schemas"]["SettingsShades"];
         };
         SettingsPatch: {
             /**
@@ -3006,6 +8521,11 @@ export interface components {
             };
             name?: string;
         };
+        SettingsPreview: {
+            dark?: components["schemas"]["SettingsCheck"];
+            light?: components["schemas"]["SettingsCheck"];
+            palette?: components["schemas"]["SettingsPalette"];
+        };
         SettingsSettings: {
             /** @description Sites whose pages may call the API with a token. */
             allowed_origins: string[];
@@ -3014,6 +8534,16 @@ export interface components {
                 [key: string]: boolean;
             };
             name: string;
+        };
+        SettingsShades: {
+            brand: string;
+            hover: string;
+            /** @description The brand as text. */
+            ink: string;
+            /** @description Text on the two before. */
+            on_brand: string;
+            /** @description The brand as a background. */
+            soft: string;
         };
         SettingsTenant: {
             brand: components["schemas"]["SettingsBrand"];
@@ -3024,6 +8554,765 @@ export interface components {
             /** @description Whether this is the operators' tenant. */
             platform: boolean;
             slug: string;
+        };
+        SignaturesBankID: {
+            client_id: string;
+            /**
+             * @description Any that has the name and the tax number.
+             * @example 13
+             */
+            dataset: string;
+            enabled: boolean;
+            /** @description Set by the demo. Outside it, such a connection is off. */
+            simulated?: boolean;
+            url: string;
+        };
+        SignaturesBranch: {
+            district: string;
+            email: string;
+            house: string;
+            location: string;
+            name: string;
+            region: string;
+            street: string;
+        };
+        SignaturesCallbackReply: {
+            success: boolean;
+        };
+        SignaturesCertificate: {
+            algorithm: string;
+            /** @description SHA-256, in hexadecimal. */
+            fingerprint: string;
+            /** Format: date-time */
+            from: string;
+            /**
+             * Format: uuid
+             * @description In the trust list.
+             */
+            id?: string;
+            issuer: string;
+            name: string;
+            /** Format: date-time */
+            until: string;
+        };
+        SignaturesCertificateList: {
+            items: components["schemas"]["SignaturesCertificate"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        SignaturesDigest: {
+            /** @enum {string} */
+            hash: "sha256" | "sha384" | "sha512" | "gost34311" | "kupyna256" | "kupyna384" | "kupyna512";
+            /** @description In hexadecimal. */
+            value: string;
+        };
+        SignaturesDiia: {
+            /** @enum {string} */
+            algorithm: "DSTU" | "DSTU4145-DSTU7564" | "ECDSA";
+            branch: components["schemas"]["SignaturesBranch"];
+            enabled: boolean;
+            /** @description Set by the demo. Outside it, such a connection is off. */
+            simulated?: boolean;
+            url: string;
+        };
+        SignaturesDocument: {
+            /** Format: date-time */
+            created_at: string;
+            /** @description In hexadecimal: sha256, gost34311 and kupyna256. */
+            digests: {
+                [key: string]: string;
+            };
+            /** Format: uuid */
+            id: string;
+            name: string;
+            /** Format: uuid */
+            owner_id: string;
+            signatures: components["schemas"]["SignaturesSignature"][];
+            /** Format: int64 */
+            size: number;
+        };
+        SignaturesDocumentList: {
+            items: components["schemas"]["SignaturesDocument"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        SignaturesFlowRequest: {
+            /** @description Where the page sends them afterwards: a path, or a URL at an allowed origin. */
+            return_to?: string;
+            /**
+             * Format: uuid
+             * @description For the document's owner: which of the signers. Otherwise it is you.
+             */
+            user_id?: string;
+        };
+        SignaturesKeyUpload: {
+            /** @description Files with the key's certificate and its issuers', if the key file lacks them. */
+            certificates?: string[];
+            /** @description PKCS #12, or PKCS #8 in PEM; in base64. */
+            file: string;
+            password?: string;
+        };
+        SignaturesOverview: {
+            bankid: components["schemas"]["SignaturesBankID"];
+            /** @description What to register with BankID. */
+            bankid_callback: string;
+            bankid_key?: components["schemas"]["SignaturesCertificate"];
+            /** @description Whether this is the demo. */
+            can_simulate: boolean;
+            diia: components["schemas"]["SignaturesDiia"];
+            /** @description What to register with Diia. */
+            diia_callback: string;
+            has_acquirer_token: boolean;
+            has_client_secret: boolean;
+            /** Format: int64 */
+            retention_days: number;
+            seal?: components["schemas"]["SignaturesCertificate"];
+            stamp_url: string;
+        };
+        SignaturesReport: {
+            /** @description In English. */
+            detail?: string;
+            /** @enum {string} */
+            reason?: "malformed" | "content_changed" | "bad_signature" | "untrusted" | "not_valid_at_time" | "wrong_usage" | "revoked" | "bad_time_stamp" | "revocation_unknown" | "content_missing" | "certificate_missing" | "unsupported";
+            signers: components["schemas"]["SignaturesSigner"][];
+            /**
+             * @description Undetermined is no fault of the signature: something could not be checked.
+             * @enum {string}
+             */
+            status: "valid" | "invalid" | "undetermined";
+        };
+        SignaturesSeal: {
+            /** @description CAdES in DER, in base64. */
+            signature: string;
+            signer: components["schemas"]["SignaturesSigner"];
+        };
+        SignaturesSealRequest: {
+            /** @description Whether the signature is to hold the content. */
+            attach?: boolean;
+            /** @description In base64. For more than fits in a request, give digest. */
+            content?: string;
+            digest?: components["schemas"]["SignaturesDigest"];
+            /**
+             * @description Defaults to CAdES-X-Long with a time-stamping service, and to CAdES-BES without.
+             * @enum {string}
+             */
+            format?: "CAdES-BES" | "CAdES-T" | "CAdES-X-Long";
+        };
+        SignaturesSealing: {
+            /**
+             * @description Defaults to CAdES-X-Long with a time-stamping service, and to CAdES-BES without.
+             * @enum {string}
+             */
+            format?: "CAdES-BES" | "CAdES-T" | "CAdES-X-Long";
+        };
+        SignaturesSettingsChange: {
+            /** @description Diia's. */
+            acquirer_token?: string;
+            /** @description For Diia's sandbox. */
+            auth_token?: string;
+            bankid?: components["schemas"]["SignaturesBankID"];
+            /** @description BankID's. */
+            client_secret?: string;
+            diia?: components["schemas"]["SignaturesDiia"];
+            /**
+             * Format: int64
+             * @description How long a signed document outlasts a person's erasure, from its last signature. 0 is no rule.
+             */
+            retention_days?: number;
+            /** @description A time-stamping service of RFC 3161, for the seal. Empty for none. */
+            stamp_url?: string;
+        };
+        SignaturesSignature: {
+            /** Format: uuid */
+            id: string;
+            /** Format: date-time */
+            signed_at?: string;
+            /** @description As it was verified then. */
+            signer?: components["schemas"]["SignaturesSigner"];
+            /** @enum {string} */
+            status: "pending" | "signed" | "declined";
+            /**
+             * Format: uuid
+             * @description Absent for the seal.
+             */
+            user_id?: string;
+        };
+        SignaturesSigner: {
+            algorithm: string;
+            /** @description In English. */
+            detail?: string;
+            /** @description CAdES-BES, CAdES-T or CAdES-X-Long, as far as it could be verified. */
+            format: string;
+            hash: string;
+            issuer: string;
+            name: string;
+            /** @enum {string} */
+            reason?: "malformed" | "content_changed" | "bad_signature" | "untrusted" | "not_valid_at_time" | "wrong_usage" | "revoked" | "bad_time_stamp" | "revocation_unknown" | "content_missing" | "certificate_missing" | "unsupported";
+            /** @enum {string} */
+            revocation?: "good" | "skipped";
+            /** @description The certificate's, in hexadecimal. */
+            serial: string;
+            /**
+             * Format: date-time
+             * @description By the signer's own clock.
+             */
+            signed_at?: string;
+            /**
+             * Format: date-time
+             * @description By a trusted time-stamping service.
+             */
+            stamped_at?: string;
+            /**
+             * @description Undetermined is no fault of the signature: something could not be checked.
+             * @enum {string}
+             */
+            status: "valid" | "invalid" | "undetermined";
+            tax_number?: string;
+        };
+        SignaturesSigner2: {
+            /** Format: uuid */
+            user_id: string;
+        };
+        SignaturesSigning: {
+            flow: components["schemas"]["AuthFlow"];
+            /** @description The page that shows it. */
+            url: string;
+        };
+        SignaturesVerification: {
+            document: components["schemas"]["SignaturesDocument"];
+            /** @description One for each signature that is signed, in their order. */
+            reports: components["schemas"]["SignaturesReport"][];
+            /** Format: date-time */
+            verified_at: string;
+        };
+        SignaturesVerifyRequest: {
+            /**
+             * Format: date-time
+             * @description When its certificates must have been good, unless a time stamp proves an earlier time. Defaults to now.
+             */
+            at?: string;
+            /** @description In base64. For more than fits in a request, give digest. */
+            content?: string;
+            digest?: components["schemas"]["SignaturesDigest"];
+            /** @enum {string} */
+            revocation?: "require" | "skip";
+            /** @description The file, whether DER or PEM, in base64. */
+            signature: string;
+        };
+        TutorAnswers: {
+            /** @description For each question, the number of an option, from 0. */
+            answers: number[];
+        };
+        TutorAssignment: {
+            /** Format: uuid */
+            companion_id: string;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: uuid */
+            group_id: string;
+            /** Format: uuid */
+            id: string;
+            /** @description The companion's. */
+            name: string;
+            topic: string;
+        };
+        TutorAssignmentList: {
+            items: components["schemas"]["TutorAssignment"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorCitation: {
+            /**
+             * Format: int64
+             * @description As in the text, in square brackets.
+             */
+            number: number;
+            /** Format: int32 */
+            page?: number;
+            source: string;
+            text: string;
+        };
+        TutorCompanion: {
+            /** Format: uuid */
+            author_id: string;
+            bookmarked: boolean;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: int32 */
+            duration_minutes: number;
+            /** Format: uuid */
+            id: string;
+            language: string;
+            /** Format: int32 */
+            lessons: number;
+            /** @enum {string} */
+            level: "beginner" | "intermediate" | "advanced";
+            name: string;
+            /**
+             * Format: double
+             * @description The mean of its ratings, or 0.
+             */
+            rating: number;
+            /** Format: int32 */
+            ratings: number;
+            shared_with: string[];
+            /**
+             * Format: int32
+             * @description Your own rating, or 0.
+             */
+            stars: number;
+            /** @enum {string} */
+            style: "casual" | "formal";
+            subject: string;
+            /** @description Who has assigned it to you, and will see your recaps and quiz results. */
+            teacher_ids: string[];
+            topic: string;
+            /** @enum {string} */
+            visibility: "library" | "shared" | "private";
+            /** @description Empty for the default. */
+            voice: string;
+        };
+        TutorCompanionChange: {
+            /** Format: int32 */
+            duration_minutes?: number;
+            /** @enum {string} */
+            language?: "en" | "uk" | "de" | "es" | "fr" | "it" | "pl" | "pt";
+            /** @enum {string} */
+            level?: "beginner" | "intermediate" | "advanced";
+            /** @example Countsy */
+            name?: string;
+            shared_with?: string[];
+            /** @enum {string} */
+            style?: "casual" | "formal";
+            subject?: string;
+            topic?: string;
+            /** @enum {string} */
+            visibility?: "library" | "shared" | "private";
+            voice?: string;
+        };
+        TutorCompanionList: {
+            items: components["schemas"]["TutorCompanion"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorGroup: {
+            /** Format: uuid */
+            id: string;
+            name: string;
+        };
+        TutorGroupList: {
+            items: components["schemas"]["TutorGroup"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorJourney: {
+            /**
+             * Format: int64
+             * @description How many you have made.
+             */
+            companions: number;
+            /** Format: int32 */
+            correct: number;
+            /** Format: int64 */
+            lessons: number;
+            /**
+             * Format: int32
+             * @description Of the quizzes that were answered.
+             */
+            questions: number;
+            /** Format: int64 */
+            seconds: number;
+            /**
+             * Format: int64
+             * @description Days in a row with a lesson, up to today or yesterday.
+             */
+            streak_days: number;
+            /** @description The most recent first. */
+            subjects: components["schemas"]["TutorSubjectProgress"][];
+        };
+        TutorLesson: {
+            /** @description A teacher sees its recap and quiz result. */
+            assigned: boolean;
+            /** Format: uuid */
+            companion_id: string;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: int32 */
+            duration_minutes: number;
+            /** @enum {string} */
+            end_reason?: "learner" | "time_up" | "no_minutes" | "idle" | "dropped";
+            /** Format: uuid */
+            id: string;
+            language: string;
+            name: string;
+            /** @description Once a lesson in which something was said has ended. */
+            review?: components["schemas"]["TutorReview"];
+            /** Format: int64 */
+            seconds: number;
+            /** @enum {string} */
+            status: "created" | "active" | "ended";
+            subject: string;
+            topic: string;
+            transcript: components["schemas"]["TutorTurn"][];
+            usage: components["schemas"]["TutorLessonUsage"];
+        };
+        TutorLessonUsage: {
+            /** Format: int64 */
+            characters: number;
+            /**
+             * Format: int64
+             * @description Millionths of the currency, at the prices that the providers were given.
+             */
+            cost_micros: number;
+            currency: string;
+            /** Format: int64 */
+            heard_seconds: number;
+            /** Format: int64 */
+            tokens: number;
+        };
+        TutorLocalModels: {
+            /** Format: int64 */
+            done_bytes: number;
+            /** @enum {string} */
+            status: "missing" | "installing" | "starting" | "ready" | "failed";
+            /** Format: int64 */
+            total_bytes: number;
+        };
+        TutorMark: {
+            /** @example true */
+            bookmarked?: boolean;
+            /**
+             * Format: int32
+             * @description After a lesson with it. 0 takes a rating back.
+             */
+            stars?: number;
+        };
+        TutorMaterial: {
+            /** Format: uuid */
+            id: string;
+            name: string;
+            /** Format: int32 */
+            passages: number;
+            /**
+             * Format: int64
+             * @description Of its text, in bytes. The file itself is not kept.
+             */
+            size: number;
+        };
+        TutorMaterialList: {
+            items: components["schemas"]["TutorMaterial"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorMonthUsage: {
+            /**
+             * Format: int64
+             * @description Millionths of the currency, at the prices that the providers were given.
+             */
+            cost_micros: number;
+            currency: string;
+            /** Format: int32 */
+            lessons: number;
+            /** @example 2027-01 */
+            month: string;
+            /** Format: int64 */
+            seconds: number;
+        };
+        TutorMonthUsageList: {
+            items: components["schemas"]["TutorMonthUsage"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorNewAssignment: {
+            /**
+             * Format: uuid
+             * @description One of your own, or of the library.
+             */
+            companion_id: string;
+            /** Format: uuid */
+            group_id: string;
+        };
+        TutorNewCompanion: {
+            /**
+             * Format: int32
+             * @description Of a lesson. If absent, 15.
+             */
+            duration_minutes?: number;
+            /**
+             * @description If absent, en.
+             * @enum {string}
+             */
+            language?: "en" | "uk" | "de" | "es" | "fr" | "it" | "pl" | "pt";
+            /**
+             * @description If absent, beginner.
+             * @enum {string}
+             */
+            level?: "beginner" | "intermediate" | "advanced";
+            /** @example Countsy */
+            name: string;
+            /** @description Who sees it while its visibility is shared. */
+            shared_with?: string[];
+            /**
+             * @description If absent, casual.
+             * @enum {string}
+             */
+            style?: "casual" | "formal";
+            /** @example maths */
+            subject: string;
+            /** @example Fractions */
+            topic: string;
+            /**
+             * @description If absent, library.
+             * @enum {string}
+             */
+            visibility?: "library" | "shared" | "private";
+            voice?: string;
+        };
+        TutorNewSession: {
+            /** Format: uuid */
+            companion_id: string;
+            /**
+             * @description Declines Vapi, where the workspace has it.
+             * @enum {string}
+             */
+            transport?: "websocket";
+        };
+        TutorOpening: {
+            /** Format: uuid */
+            id: string;
+            /** @enum {string} */
+            status: "created" | "active";
+            transport: components["schemas"]["TutorTransport"];
+        };
+        TutorOwnProvider: {
+            /**
+             * Format: int64
+             * @description Lessons at once on each node. Absent for no limit.
+             */
+            capacity?: number;
+            has_key: boolean;
+            /** Format: uuid */
+            id: string;
+            /** @enum {string} */
+            kind: "openai_llm" | "openai_stt" | "openai_tts" | "deepgram" | "elevenlabs" | "vapi";
+            model?: string;
+            /** @description Learners are told it. */
+            name: string;
+            /**
+             * Format: int64
+             * @description Millionths of a US dollar for a minute heard, a million tokens or a million characters.
+             */
+            price_micros?: number;
+            /**
+             * Format: int64
+             * @description The lowest is tried first.
+             */
+            priority?: number;
+            /**
+             * Format: uri
+             * @description If absent, the provider's own. An OpenAI-compatible one ends in /v1.
+             */
+            url?: string;
+            /** @description Ids, or Name=id, with commas between. The first is the default. */
+            voices?: string;
+        };
+        TutorOwnProviderList: {
+            items: components["schemas"]["TutorOwnProvider"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorProviderDraft: {
+            /**
+             * Format: int64
+             * @description Lessons at once on each node. Absent for no limit.
+             */
+            capacity?: number;
+            /** @description It is never shown again. In a change, absent keeps the old one. */
+            key?: string;
+            /** @enum {string} */
+            kind: "openai_llm" | "openai_stt" | "openai_tts" | "deepgram" | "elevenlabs" | "vapi";
+            model?: string;
+            /** @description Learners are told it. */
+            name: string;
+            /**
+             * Format: int64
+             * @description Millionths of a US dollar for a minute heard, a million tokens or a million characters.
+             */
+            price_micros?: number;
+            /**
+             * Format: int64
+             * @description The lowest is tried first.
+             */
+            priority?: number;
+            /** @description Vapi's, beside its private key. */
+            public_key?: string;
+            /**
+             * Format: uri
+             * @description If absent, the provider's own. An OpenAI-compatible one ends in /v1.
+             */
+            url?: string;
+            /** @description Ids, or Name=id, with commas between. The first is the default. */
+            voices?: string;
+        };
+        TutorQuestion: {
+            /** Format: int32 */
+            answer?: number;
+            /**
+             * Format: int32
+             * @description The right option, once the quiz is answered.
+             */
+            correct?: number;
+            /** @description It is a sentence of the transcript with a word left out, since the model wrote no quiz. */
+            gap?: boolean;
+            options: string[];
+            text: string;
+        };
+        TutorResult: {
+            /** Format: date-time */
+            created_at: string;
+            /**
+             * Format: uuid
+             * @description The lesson's.
+             */
+            id: string;
+            review: components["schemas"]["TutorReview"];
+            /** Format: int32 */
+            seconds: number;
+            /** Format: uuid */
+            user_id: string;
+        };
+        TutorResultList: {
+            items: components["schemas"]["TutorResult"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorReview: {
+            /** @description What the learner found hard, in the model's view. */
+            hard: string;
+            quiz: components["schemas"]["TutorQuestion"][];
+            recap: string;
+            /**
+             * Format: int64
+             * @description How many were right, once the quiz is answered.
+             */
+            score?: number;
+            /** @enum {string} */
+            status: "pending" | "ready" | "failed";
+        };
+        TutorSession: {
+            /** @description A teacher sees its recap and quiz result. */
+            assigned: boolean;
+            /** Format: uuid */
+            companion_id: string;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: int32 */
+            duration_minutes: number;
+            /** @enum {string} */
+            end_reason?: "learner" | "time_up" | "no_minutes" | "idle" | "dropped";
+            /** Format: uuid */
+            id: string;
+            language: string;
+            name: string;
+            /** Format: int64 */
+            seconds: number;
+            /** @enum {string} */
+            status: "created" | "active" | "ended";
+            subject: string;
+            topic: string;
+        };
+        TutorSessionList: {
+            items: components["schemas"]["TutorSession"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        TutorSettings: {
+            /** @enum {string} */
+            age_level: "child" | "teen" | "adult";
+            /**
+             * @description The only ones that companions may have. Empty allows any.
+             * @example []
+             */
+            subjects: string[];
+            /** @description Whether the platform's providers follow the workspace's own. */
+            use_defaults: boolean;
+        };
+        TutorStatus: {
+            hears: boolean;
+            local: components["schemas"]["TutorLocalModels"];
+            /** @description Those allowed if they are limited, else those in use. */
+            subjects: string[];
+            subjects_limited: boolean;
+            /** @description Those that may get a lesson's text. */
+            text_to: string[];
+            thinks: boolean;
+            /** @description Lessons are calls through Vapi. */
+            vapi: boolean;
+            /** @description The outside providers that may get a learner's voice. */
+            voice_to: string[];
+            voices: components["schemas"]["TutorVoice"][];
+        };
+        TutorSubjectProgress: {
+            /** Format: int32 */
+            correct: number;
+            /** Format: int64 */
+            lessons: number;
+            /**
+             * Format: int32
+             * @description Of the quizzes that were answered.
+             */
+            questions: number;
+            /** Format: int64 */
+            seconds: number;
+            subject: string;
+            topics: components["schemas"]["TutorTopicProgress"][];
+        };
+        TutorTopicProgress: {
+            /** Format: int32 */
+            correct: number;
+            /** Format: int64 */
+            lessons: number;
+            /**
+             * Format: int32
+             * @description Of the quizzes that were answered.
+             */
+            questions: number;
+            /** Format: int64 */
+            seconds: number;
+            topic: string;
+        };
+        TutorTransport: {
+            call_id?: string;
+            /** @enum {string} */
+            kind: "websocket" | "vapi";
+            /** @description For joining Vapi's call. */
+            token?: string;
+            /** @description A socket's holds a ticket that works once, for a minute. */
+            url: string;
+        };
+        TutorTrial: {
+            /** @description What it answered, or why it failed. */
+            detail: string;
+            /** Format: int64 */
+            milliseconds: number;
+            ok: boolean;
+        };
+        TutorTurn: {
+            citations?: components["schemas"]["TutorCitation"][];
+            /** Format: uuid */
+            id: string;
+            /** @description The text is only what was heard. */
+            interrupted?: boolean;
+            /** @enum {string} */
+            role: "user" | "assistant";
+            /** @description A fixed text, and not a model's. */
+            scripted?: boolean;
+            text: string;
+        };
+        TutorVoice: {
+            id: string;
+            language?: string;
+            name: string;
         };
         UsersAccess: {
             /** @description The user's own win over a group's, and a group's over a role's. */
@@ -3075,6 +9364,20 @@ export interface components {
             items: components["schemas"]["UsersInvitation"][];
             /** @description Absent on the last page. */
             next_cursor?: string;
+        };
+        UsersLockout: {
+            /**
+             * Format: date-time
+             * @description When the last lock ends. Null if there is none.
+             */
+            until: string | null;
+        };
+        UsersNationalID: {
+            /**
+             * @description The RNOKPP, or the passport's number of someone who has declined one.
+             * @example 1000000001
+             */
+            tax_number: string;
         };
         UsersNewInvitation: {
             /**
@@ -3194,6 +9497,97 @@ export interface components {
             /** @description Absent on the last page. */
             next_cursor?: string;
         };
+        WebhooksAttempt: {
+            error?: string;
+            /**
+             * Format: int64
+             * @description The HTTP status, or 0 for no reply.
+             */
+            status: number;
+            /** Format: date-time */
+            time: string;
+            /** Format: int64 */
+            took_ms: number;
+        };
+        WebhooksChange: {
+            enabled?: boolean;
+            /**
+             * @example [
+             *       "user"
+             *     ]
+             */
+            events?: string[];
+            name?: string;
+            /** @example https://example.com/hooks/oselia */
+            url?: string;
+        };
+        WebhooksDelivery: {
+            action: string;
+            /** @description The latest, oldest first. */
+            attempts: components["schemas"]["WebhooksAttempt"][];
+            /** Format: date-time */
+            created_at: string;
+            /**
+             * Format: uuid
+             * @description The audit entry's, and the webhook-id header.
+             */
+            id: string;
+            /**
+             * Format: date-time
+             * @description When a pending one is tried next.
+             */
+            next_at: string | null;
+            /** @enum {string} */
+            status: "pending" | "delivered" | "failed";
+        };
+        WebhooksDeliveryList: {
+            items: components["schemas"]["WebhooksDelivery"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
+        WebhooksDraft: {
+            /** @description Defaults to true. */
+            enabled?: boolean;
+            /**
+             * @description Actions, or what comes before their dot. Empty is all.
+             * @example [
+             *       "user"
+             *     ]
+             */
+            events?: string[];
+            name: string;
+            /** @example https://example.com/hooks/oselia */
+            url: string;
+        };
+        WebhooksReplayed: {
+            /** Format: int64 */
+            count: number;
+        };
+        WebhooksWebhook: {
+            /** Format: date-time */
+            created_at: string;
+            /**
+             * @description Why it was switched off, unless a person did that.
+             * @enum {string}
+             */
+            disabled_because: "" | "gone" | "failing" | "copied";
+            enabled: boolean;
+            /** @description Actions, or what comes before their dot. Empty is all. */
+            events: string[];
+            /** Format: date-time */
+            failing_since: string | null;
+            /** Format: uuid */
+            id: string;
+            name: string;
+            /** @description Given only once, when it is made. */
+            secret?: string;
+            url: string;
+        };
+        WebhooksWebhookList: {
+            items: components["schemas"]["WebhooksWebhook"][];
+            /** @description Absent on the last page. */
+            next_cursor?: string;
+        };
     };
     responses: never;
     parameters: never;
@@ -3306,6 +9700,37 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["AuditVerification"];
                 };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "auth.first_operator": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AuthFirstOperator"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A problem */
             default: {
@@ -3728,6 +10153,2429 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.accounts": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-id";
+                /** @description Overdue is past_due or restricted. Closed accounts are listed only if asked for. */
+                status?: "none" | "free" | "trialing" | "active" | "overdue" | "paused" | "closed";
+                plan?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingAccountList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.create_tenant": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingNewTenant"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOpened"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.account": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingAccount"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.account_entitlements": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingEntitlements"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.override": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingOverrides"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingAccount"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.record_payment": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingBody"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingAccount"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.assign": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingAssignment"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingAccount"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.end": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingAccount"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.release": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingUse"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingUsage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.report": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingUse"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingUsage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.take": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A tenant's id at the base host, and elsewhere a user's. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingUse"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingUsage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.catalog": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingCatalogView"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.replace_catalog": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingCatalog"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingCatalog"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.apply_file": {
+        parameters: {
+            query?: {
+                /** @description Remove what the file does not name. */
+                prune?: boolean;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 1048576 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingCatalog"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.dashboard": {
+        parameters: {
+            query?: {
+                days?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingDashboard"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.entitlements": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingBothEntitlements"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me_cancel": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me_checkout": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingChoice"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me_pause": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me_portal": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingLink"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me_preview": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingChoice"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingQuote"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me_refresh": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.me_resume": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingProvider"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.connect": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingKeys"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingProvider"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.disconnect": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.start_sign_up": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingSignUp"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingStarted"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.finish_sign_up": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingSignUpProof"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOpened"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.webhook": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 1048576 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace_cancel": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace_checkout": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingChoice"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace_pause": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace_portal": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingLink"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace_preview": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BillingChoice"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingQuote"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace_refresh": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.workspace_resume": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingOutcome"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.open_direct": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatConversation"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatRoom"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.reports": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "created_at";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatReportList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.close_report": {
+        parameters: {
+            query?: {
+                /** @description Deletes the message too. */
+                delete_message?: boolean;
+            };
+            header?: never;
+            path: {
+                /** @description A report's id. */
+                report: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.rooms": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "name";
+                /** @description Only the rooms that you are in. */
+                joined?: boolean;
+                /** @description Whether to list archived rooms too. */
+                archived?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatRoomList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.create_room": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatNewRoom"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatRoom"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.room": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatRoom"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.delete_room": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.update_room": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatRoomChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatRoom"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.events": {
+        parameters: {
+            query?: {
+                /** @description The last event up to which you have every one. */
+                after_seq?: number;
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: number;
+            };
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatEvents"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.upload": {
+        parameters: {
+            query?: {
+                /** @description The file's name. */
+                name?: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 26214400 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatFile"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.file": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description The id of one of the room's files. */
+                file: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.discard_file": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description The id of one of the room's files. */
+                file: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.log": {
+        parameters: {
+            query?: {
+                /** @description Plain text, or JSON Lines. */
+                format?: "text" | "jsonl";
+            };
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.members": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: string;
+            };
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatMemberList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.add_member": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description A user's id. */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.remove_member": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description A user's id. */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.messages": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "seq" | "-seq";
+                after_seq?: number;
+                before_seq?: number;
+                /** @description Whether to list thread replies too. */
+                replies?: boolean;
+                /** @description Only the replies to this message. */
+                thread_id?: string;
+            };
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatMessages"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.send": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatNewMessage"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatMessage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.message": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description The id of one of the room's messages. */
+                message: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatMessage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.delete": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description The id of one of the room's messages. */
+                message: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.edit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description The id of one of the room's messages. */
+                message: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatMessageEdit"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatMessage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.react": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description The id of one of the room's messages. */
+                message: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatReactionChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatMessage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.report": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description The id of one of the room's messages. */
+                message: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatNewReport"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatReport"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.set_quiet": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatQuietness"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.mark_read": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatReadMark"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatReading"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.restrictions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatRestrictionList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.restrict": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description A user's id. */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatNewRestriction"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatRestriction"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.lift": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A room's id. */
+                id: string;
+                /** @description A user's id. */
+                user: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.typing": {
+        parameters: {
+            query?: {
+                /** @description The id of the message that you are replying to. */
+                thread_id?: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                /** @description A room's id. */
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.search": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+                /** @description Only in this room. */
+                room_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatMatchList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatSettings"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "chat.set_settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ChatSettings"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ChatSettings"];
+                };
             };
             /** @description A problem */
             default: {
@@ -4245,6 +13093,296 @@ export interface operations {
             };
         };
     };
+    "imports.list": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportsImportList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "imports.start": {
+        parameters: {
+            query: {
+                kind: string;
+                file_name?: string;
+                /** @description For what the file does not name itself, such as a project. Defaults to the file's name. */
+                name?: string;
+                /** @description How to read 01/02/2026, where the file does not show it. */
+                dates?: "day-first" | "month-first";
+                /** @description A JSON object of fields and the columns to take them from. An empty column leaves a field out. */
+                mapping?: string;
+                /** @description Answer when it has ended, and with its error if it failed. Otherwise poll it. */
+                wait?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 4294967296 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportsImport"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "imports.export": {
+        parameters: {
+            query: {
+                kind: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "imports.kinds": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportsKindList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "imports.placeholders": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "name";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportsPlaceholderList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "imports.claim": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ImportsClaimant"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UsersUser"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "imports.preview": {
+        parameters: {
+            query: {
+                kind: string;
+                file_name?: string;
+                /** @description For what the file does not name itself, such as a project. Defaults to the file's name. */
+                name?: string;
+                /** @description How to read 01/02/2026, where the file does not show it. */
+                dates?: "day-first" | "month-first";
+                /** @description A JSON object of fields and the columns to take them from. An empty column leaves a field out. */
+                mapping?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 4294967296 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportsReport"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "imports.get": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportsImport"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     "users.invitations": {
         parameters: {
             query?: {
@@ -4676,6 +13814,91 @@ export interface operations {
             };
         };
     };
+    "privacy.erasure": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyErasure"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.ask_erasure": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyErasure"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.call_off_erasure": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     "privacy.export": {
         parameters: {
             query?: never;
@@ -4888,6 +14111,89 @@ export interface operations {
             path: {
                 id: string;
             };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "account.delete_phone": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.rhythm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskOwnRhythm"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.forget_rhythm": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
             cookie?: never;
         };
         requestBody?: never;
@@ -5303,6 +14609,178 @@ export interface operations {
             };
         };
     };
+    "notifications.list": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+                /** @description Of the text. If absent, English. */
+                language?: "en" | "uk";
+                /** @description Only those that are unread. */
+                unread?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NotificationsNotifications"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "notifications.read_all": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "notifications.settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NotificationsSettings"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "notifications.set_settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NotificationsSettings"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NotificationsSettings"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "notifications.update": {
+        parameters: {
+            query?: {
+                /** @description Of the text. If absent, English. */
+                language?: "en" | "uk";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NotificationsMarking"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NotificationsNotification"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     "oauth.keys": {
         parameters: {
             query?: {
@@ -5532,6 +15010,1387 @@ export interface operations {
             };
         };
     };
+    "operations.list": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+                /** @description Whose. Without operations.read or operations.submit, only your own are listed. */
+                user_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsOperationList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.create": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperationsSubmission"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsOperation"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.keys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsKeySet"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.mandates": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+                /** @description Whose. Without operations.read or operations.submit, only your own are listed. */
+                user_id?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsMandateList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.delete_mandate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModelList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.report": {
+        parameters: {
+            query?: {
+                /** @description Defaults to 90 days before until. */
+                since?: string;
+                /** @description Defaults to now. */
+                until?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsReport"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsSettings"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.update_settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperationsSettingsChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsSettings"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.train": {
+        parameters: {
+            query?: {
+                name?: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 8388608 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModel"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.get": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsOperation"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.new_flow": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsOperation"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.mark_fraud": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperationsFraudMark"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsOperation"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operations.redeem": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperationsSubmission"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperationsOperation"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.backups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorBackups"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.back_up": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.restore_backup": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperatorBody3"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorTenant"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.clusters": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorClusterList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.add_cluster": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperatorNewCluster"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.set_cluster_url": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperatorClusterURL"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.remove_cluster": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.import": {
+        parameters: {
+            query?: {
+                /** @description Defaults to the archive's. */
+                slug?: string;
+                /** @description Defaults to the archive's. */
+                tier?: "row" | "schema" | "database";
+            };
+            header?: {
+                /** @description Percent-encoded. Without one the archive is tied to the master key. */
+                "X-Passphrase"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 10000000000 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorTenant"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.inbox": {
+        parameters: {
+            query?: {
+                /** @description A slug. Defaults to all. */
+                tenant?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorLetterList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.jobs": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: string;
+                state?: "retrying" | "abandoned" | "running" | "waiting" | "scheduled" | "done";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorJobs"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.retry_job": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: number;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.migrations": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorMigrations"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.migrate": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorMigrations"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.nodes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorNodeList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.overview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.tenants": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "slug" | "-bytes";
+                status?: "active" | "blocked" | "restoring" | "deleted";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorTenantList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.create_tenant": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperatorNewTenant"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorTenant"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.tenant": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorTenant"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.export": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Percent-encoded. Without one the archive is tied to the master key. */
+                "X-Passphrase"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.restore": {
+        parameters: {
+            query: {
+                /** @description The tenant's slug, to show that this is meant. */
+                slug: string;
+            };
+            header?: {
+                /** @description Percent-encoded. Without one the archive is tied to the master key. */
+                "X-Passphrase"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 10000000000 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorTenant"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.rotate_key": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyKeys"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.moves": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorMoveList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.move": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperatorPlace"];
+            };
+        };
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorMove"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.cancel_move": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.change_status": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperatorBody"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.support": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OperatorBody2"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorSupport"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "operator.usage": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OperatorUsage"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     "users.people": {
         parameters: {
             query?: {
@@ -5623,6 +16482,194 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["RolesPermissionList"];
                 };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "billing.pricing": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BillingPricing"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.erasures": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "user_id";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyRequestList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.keys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyKeys"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.rotate_key": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyKeys"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.set_key_service": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PrivacyService"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyKeys"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.remove_key_service": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A problem */
             default: {
@@ -6502,6 +17549,881 @@ export interface operations {
             };
         };
     };
+    "realtime.online": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RealtimeOnline"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.agents": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskMappedAgentList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.answer": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RiskAnswer"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskAsked"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.assess": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RiskQuestion"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskForecast"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.decisions": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-time";
+                user_id?: string;
+                /** @description With this, no other filter applies. */
+                incident_id?: string;
+                level?: "low" | "medium" | "high";
+                outcome?: "allow" | "factor" | "strong" | "deny";
+                /** @description Only those that the shadow policy decided otherwise. */
+                differing?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskDecisionList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.decision": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskDecision"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.judge_decision": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RiskVerdict"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskDecision"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.examples": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.figures": {
+        parameters: {
+            query?: {
+                days?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskFigures"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.incidents": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+                status?: "open" | "fraud" | "fine";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskIncidentList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.incident": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskIncident"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.judge_incident": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RiskVerdict"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskIncident"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.models": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModelList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.upload_model": {
+        parameters: {
+            query?: {
+                name?: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 16777216 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModel"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.delete_model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.update_model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RiskModelChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModel"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.activate_model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModel"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.roll_back_model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModel"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.compare_model": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskComparison"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.policy": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskConfiguration"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.update_policy": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RiskSettingsChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskConfiguration"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.replay": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RiskDraft"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskReplay"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.retrain": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModel"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.test_model": {
+        parameters: {
+            query?: {
+                /** @description Without it, the shipped User-Agent classifier. */
+                model_id?: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 8388608 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskEvaluation"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.train_model": {
+        parameters: {
+            query?: {
+                name?: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 8388608 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskModel"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.watches": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "user_id";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RiskWatchList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     "roles.list": {
         parameters: {
             query?: {
@@ -6733,6 +18655,1074 @@ export interface operations {
             };
         };
     };
+    "settings.colors": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsColors"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.set_colors": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SettingsColors"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsBrand"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.preview_colors": {
+        parameters: {
+            query?: {
+                color?: string;
+                dark_color?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsPreview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.domains": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsDomainList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.add_domain": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SettingsNewDomain"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsDomain"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.remove_domain": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.update_domain": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SettingsBody"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsDomain"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.verify_domain": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsDomain"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.set_logo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 2000000 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SettingsBrand"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.delete_logo": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.digest": {
+        parameters: {
+            query?: {
+                hash?: "sha256" | "sha384" | "sha512" | "gost34311" | "kupyna256" | "kupyna384" | "kupyna512";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 104857600 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesDigest"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.diia_callback": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 1048576 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesCallbackReply"];
+                };
+            };
+            /** @description A refusal, or a problem */
+            404: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesCallbackReply"];
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.documents": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesDocumentList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.upload": {
+        parameters: {
+            query?: {
+                /** @description The file's name, which Diia shows. */
+                name?: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 20971520 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesDocument"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.document": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesDocument"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.delete": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.content": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.evidence": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.new_flow": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignaturesFlowRequest"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesSigning"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.seal_document": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignaturesSealing"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesDocument"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.ask": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignaturesSigner2"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesDocument"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.verification": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesVerification"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.set_key": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                purpose: "seal" | "bankid";
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignaturesKeyUpload"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.delete_key": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                purpose: "seal" | "bankid";
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.seal": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignaturesSealRequest"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesSeal"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.update_settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignaturesSettingsChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.simulate": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesOverview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.trusted": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesCertificateList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.trust": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 8388608 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesCertificateList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.distrust": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "signatures.verify": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SignaturesVerifyRequest"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SignaturesReport"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     "settings.tenant": {
         parameters: {
             query?: never;
@@ -6750,6 +19740,1174 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["SettingsTenant"];
                 };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "privacy.delete_workspace": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PrivacyConfirmation"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PrivacyDeletion"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "settings.logo": {
+        parameters: {
+            query?: {
+                /** @description As in the brand's logo path, which can then be cached. */
+                v?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.assignments": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorAssignmentList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.assign": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorNewAssignment"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorAssignment"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.unassign": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.results": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorResultList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.companions": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at" | "-lessons" | "-rating";
+                /** @description In any letter case. */
+                subject?: string;
+                shelf?: "mine" | "bookmarked" | "assigned";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorCompanionList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.create_companion": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorNewCompanion"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorCompanion"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.companion": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorCompanion"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.delete_companion": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.update_companion": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorCompanionChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorCompanion"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.mark": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorMark"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorCompanion"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.materials": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorMaterialList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.add_material": {
+        parameters: {
+            query: {
+                name: string;
+            };
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 20000000 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorMaterial"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.delete_material": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                material: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.groups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorGroupList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.journey": {
+        parameters: {
+            query?: {
+                /** @description Whose days make the streak. If absent, UTC. */
+                time_zone?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorJourney"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.preview": {
+        parameters: {
+            query?: {
+                voice?: string;
+                language?: "en" | "uk" | "de" | "es" | "fr" | "it" | "pl" | "pt";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A file */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "*/*": string;
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.providers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorOwnProviderList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.create_provider": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorProviderDraft"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorOwnProvider"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.update_provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorProviderDraft"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorOwnProvider"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.delete_provider": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.test_provider": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorTrial"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.sessions": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorSessionList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.create_session": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorNewSession"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorOpening"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.session": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorLesson"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.answer_quiz": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorAnswers"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorReview"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.end_session": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.resume_session": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorOpening"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorSettings"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.set_settings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TutorSettings"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorSettings"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.socket": {
+        parameters: {
+            query: {
+                ticket: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A WebSocket */
+            101: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.status": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorStatus"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.usage": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TutorMonthUsageList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "tutor.vapi_webhook": {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Vapi-Secret"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description The content itself, not a form. At most 5000000 bytes. */
+        requestBody: {
+            content: {
+                "*/*": string;
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description A problem */
             default: {
@@ -7063,7 +21221,7 @@ export interface operations {
         parameters: {
             query?: {
                 /** @description Only factors of this kind. */
-                kind?: "totp" | "sms" | "passkey" | "recovery_codes" | "federated";
+                kind?: "totp" | "sms" | "passkey" | "recovery_codes" | "federated" | "national_id";
             };
             header?: never;
             path: {
@@ -7079,6 +21237,37 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "users.lockout": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UsersLockout"];
+                };
             };
             /** @description A problem */
             default: {
@@ -7120,6 +21309,39 @@ export interface operations {
             };
         };
     };
+    "users.set_national_id": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UsersNationalID"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     "users.set_password": {
         parameters: {
             query?: never;
@@ -7141,6 +21363,402 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.watch": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "risk.unwatch": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.list": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksWebhookList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.create": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WebhooksDraft"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksWebhook"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.get": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksWebhook"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.delete": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.update": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["WebhooksChange"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksWebhook"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.deliveries": {
+        parameters: {
+            query?: {
+                /** @description How many items to return. */
+                limit?: number;
+                /** @description The next_cursor of the previous page. */
+                cursor?: string;
+                /** @description Text to search for, in any letter case. */
+                q?: string;
+                /** @description The order; a leading minus reverses it. */
+                sort?: "-created_at";
+                status?: "pending" | "delivered" | "failed";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksDeliveryList"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.test": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksDelivery"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.replay": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+                delivery: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksReplayed"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.replay_all": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksReplayed"];
+                };
+            };
+            /** @description A problem */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "webhooks.new_secret": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description Repeating the request with this key within 24 hours gives the first reply. */
+                "Idempotency-Key"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WebhooksWebhook"];
+                };
             };
             /** @description A problem */
             default: {

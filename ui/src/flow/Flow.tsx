@@ -68,7 +68,7 @@ function OneFlow({ onForgot, quiet, children, ...options }: FlowProps) {
     content = <RecoveryCodes codes={flow.recovery_codes ?? []} onSaved={() => driver.finish(flow)} />;
   } else if (step) {
     const { Component } = screens[step.type];
-    const reason = reasonFor(t, flow.kind ?? driver.kind, step);
+    const reason = reasonFor(t, flow.kind, step);
     heading = screens[step.type].heading(t, step, driver.kind);
     content = (
       <>

@@ -12,6 +12,8 @@ const ways = [
   { method: "password", icon: KeyRound, label: "way.password" },
   { method: "email_code", icon: Mail, label: "way.email" },
   { method: "sms_code", icon: MessageSquare, label: "way.sms" },
+  { method: "diia", icon: Smartphone, label: "way.diia" },
+  { method: "bankid", icon: LogIn, label: "way.bankid" },
   { method: "new_email", icon: Mail, label: "way.otherEmail" },
   { method: "new_phone", icon: MessageSquare, label: "way.otherPhone" },
   { method: "recovery_code", icon: LifeBuoy, label: "way.recoveryCode" },
@@ -44,8 +46,9 @@ export function OtherWays({ step, driver }: StepProps) {
   const offered = ways.filter(({ method }) => {
     if (method === step.type) return false;
     if (method === "passkey") return passkeys && (atHand !== undefined || step.alternatives.includes(method));
-    // The rest must know who is there.
-    return !asksWho(step) && step.alternatives.includes(method);
+    // Diia and BankID say who is there. The rest must know it.
+    if (method.endsWith("_code") && !step.identifier) return false;
+    return (method === "diia" || method === "bankid" || !asksWho(step)) && step.alternatives.includes(method);
   });
   const providers = step.type === "federated" ? [] : (step.providers ?? []);
   if (offered.length + providers.length === 0) return null;

@@ -14,6 +14,8 @@ type Input = Schemas["AuthStepInput"];
 export interface FlowOptions {
   api: Api;
   start: FlowStart;
+  /** The id of a flow that someone else has begun, such as an approval. No other is ever started. */
+  given?: string;
   language: Language;
   /** Who is expected, if that is known. */
   loginHint?: string;
@@ -37,13 +39,14 @@ const isLost = (error: unknown) => hasCode(error, "flow_not_found", "other_brows
 
 /** Follows one flow through the API: starts or resumes it, and starts over when it has expired. */
 export function createDriver(current: () => FlowOptions) {
-  const { api, start, loginHint } = current();
-  const name = [start.kind, start.factor, start.client_id].filter(Boolean).join(".");
-  const about = JSON.stringify([start, loginHint]);
+  const { api, start, loginHint, given } = current();
+  const name = [given && "given", start.kind, start.factor, start.client_id].filter(Boolean).join(".");
+  const about = JSON.stringify([start, loginHint, given]);
   const state = createStore<FlowState>({ typed: loginHint });
   const update = (change: FlowState) => state.set({ ...state.get(), ...change });
 
-  const begin = () => unwrap(api.POST("/auth/flows", { body: { ...start, language: current().language } }));
+  const begin = () =>
+    given ? read(given) : unwrap(api.POST("/auth/flows", { body: { ...start, language: current().language } }));
   const read = (id: string) => unwrap(api.GET("/auth/flows/{id}", { params: { path: { id } } }));
   const send = (id = "", body: Action) => unwrap(api.POST("/auth/flows/{id}", { params: { path: { id } }, body }));
 
@@ -95,6 +98,10 @@ export function createDriver(current: () => FlowOptions) {
 
   async function recover(error: unknown, { id = "", step }: FlowReply, action: Action) {
     if (hasCode(error, "flow_moved_on")) return (await resume(id)) ?? begin();
+    // The strict profile goes back to the password, and does not say which factor was wrong.
+    if (hasCode(error, "invalid_credentials") && error.details.restart) {
+      return void (await show(await read(id), new ApiError({ code: "one_is_wrong" })));
+    }
     if (!isLost(error)) throw error;
     const fresh = await begin();
     // The flow expired while the page stood open. An answer that names its account holds for a new one.
@@ -125,6 +132,7 @@ export function createDriver(current: () => FlowOptions) {
   return {
     api,
     kind: start.kind,
+    given,
     state,
     cancel,
     report,
@@ -143,10 +151,11 @@ export function createDriver(current: () => FlowOptions) {
       update({ typed: typed ?? flow?.step?.identifier });
       await show(fresh);
     },
-    /** These four throw a refusal, for the step to show. */
+    /** These throw a refusal, for the step to show. */
     complete: (input: Input) => act({ input: input.identifier ? mayLeave(input) : input }),
     resend: () => act({ action: "resend" }),
     visit: (provider: string) => act({ input: mayLeave({ provider }) }),
+    visitBank: (bank: string) => act({ input: mayLeave({ bank }) }),
     switchTo: (input: Input) => act({ action: "switch", input: mayLeave(input) }),
     finish: (flow: FlowReply) => current().onDone(flow),
   };

@@ -1,6 +1,6 @@
 import type { ComponentType } from "react";
 import type { Translate } from "../i18n/messages";
-import type { FlowStart, Step } from "./driver";
+import type { FlowReply, FlowStart, Step } from "./driver";
 import type { messages } from "./messages";
 import { asksWho, type StepProps } from "./parts";
 import { AccountStep, TermsStep } from "./steps/AccountStep";
@@ -8,6 +8,7 @@ import { NewEmailStep, NewPhoneStep } from "./steps/AddressStep";
 import { RecoveryCodeStep, SentCodeStep, TotpStep } from "./steps/CodeStep";
 import { FederatedStep } from "./steps/FederatedStep";
 import { IdentifyStep } from "./steps/IdentifyStep";
+import { BankIdStep, DiiaStep } from "./steps/NationalSteps";
 import { NewPasswordStep } from "./steps/NewPasswordStep";
 import { PasskeyStep } from "./steps/PasskeyStep";
 
@@ -57,6 +58,8 @@ export const screens: Record<Step["type"], Screen> = {
     Component: FederatedStep,
     heading: (t, { purpose }) => ({ text: t(purpose === "enroll" ? "federated.enrollText" : "federated.text") }),
   },
+  diia: { Component: DiiaStep, heading: (t) => ({ title: t("diia"), text: t("diia.text") }) },
+  bankid: { Component: BankIdStep, heading: (t) => ({ title: "BankID", text: t("bankid.text") }) },
   account: {
     Component: AccountStep,
     heading: (t, _, kind) => ({ title: kind === "sign_up" ? undefined : t("account.title"), text: t("account.text") }),
@@ -71,7 +74,9 @@ export const screens: Record<Step["type"], Screen> = {
 };
 
 /** Says why a step is asked for, where the person did not ask for it. */
-export function reasonFor(t: T, kind: FlowStart["kind"], { purpose }: Step) {
+export function reasonFor(t: T, kind: FlowReply["kind"], { purpose, unusual, person }: Step) {
+  if (person && purpose === "first") return t("reason.person", { name: person });
+  if (unusual) return t("reason.unusual");
   if (purpose === "link") return t("reason.link");
   if (kind === "enroll") return purpose === "first" || purpose === "second" ? t("reason.prove") : undefined;
   return purpose === "enroll" && kind !== "recovery" ? t("reason.enroll") : undefined;

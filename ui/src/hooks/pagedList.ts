@@ -8,7 +8,11 @@ type FetchPage<T> = (cursor: string) => Promise<{ data?: { items: T[]; next_curs
  * Follows a list route's cursors; `PagedList` draws the result. When the key changes, the old
  * items stay until the new ones arrive.
  */
-export function usePagedList<T>(queryKey: QueryKey, fetchPage: FetchPage<T>, options: { enabled?: boolean } = {}) {
+export function usePagedList<T>(
+  queryKey: QueryKey,
+  fetchPage: FetchPage<T>,
+  options: { enabled?: boolean; refetchInterval?: number } = {},
+) {
   const query = useInfiniteQuery({
     queryKey,
     queryFn: ({ pageParam }) => unwrap(fetchPage(pageParam)),

@@ -32,6 +32,8 @@ export const common = defineMessages({
     "role.admin": "Admin",
     "role.manager": "Manager",
     "role.member": "Member",
+    title: "Name",
+    today: "today",
   },
   uk: {
     cancel: "Скасувати",
@@ -64,5 +66,7 @@ export const common = defineMessages({
     "role.admin": "Адміністратор",
     "role.manager": "Менеджер",
     "role.member": "Учасник",
+    title: "Назва",
+    today: "сьогодні",
   },
 });

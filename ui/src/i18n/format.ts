@@ -8,6 +8,8 @@ const units = [
   ["minute", 60],
 ] as const;
 
+const sizes = ["kilobyte", "megabyte", "gigabyte", "terabyte"];
+
 const isBareDate = (moment: Moment): moment is string => typeof moment === "string" && /^\d{4}-\d\d-\d\d$/.test(moment);
 
 /** Reads a bare date as that day in the reader's zone, where `new Date` would take it for UTC. */
@@ -52,8 +54,14 @@ export function createFormat(locale: string, zone = "") {
   return {
     date: dates({ dateStyle: "medium" }),
     dateTime: dates({ dateStyle: "medium", timeStyle: "short" }),
+    time: dates({ timeStyle: "short" }),
     startOfDay: (day: string, daysLater = 0) => startOfDay(day, daysLater, timeZone),
     number: (value: number, options?: Intl.NumberFormatOptions) => value.toLocaleString(locale, options),
+    bytes: (count: number) => {
+      const power = Math.min(Math.max(Math.floor(Math.log10(count) / 3), 1), sizes.length);
+      const options = { style: "unit", unit: sizes[power - 1], maximumFractionDigits: 1 } as const;
+      return (count && Math.max(count / 1000 ** power, 0.1)).toLocaleString(locale, options);
+    },
     /** Such as "3 hours ago". */
     relative: (moment: Moment, now = Date.now()) => {
       const seconds = (toDate(moment).getTime() - now) / 1000;

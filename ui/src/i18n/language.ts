@@ -14,9 +14,14 @@ export const TimeZone = createContext("");
 
 const primary = (locale: string) => locale.split("-")[0];
 
+const spoken = (locales: readonly string[]) => locales.map(primary).find((tag) => tag === "en" || tag === "uk");
+
+/** What an OpenID Connect client asked for, which holds until the next page load. */
+const asked = spoken(new URLSearchParams(location.search).getAll("ui_locales"));
+
 export function useLanguage(): Language {
   const [fixed, chosen] = [use(FixedLanguage), languageChoice.useValue()];
-  return fixed || chosen || (navigator.languages.map(primary).find((tag) => tag === "en" || tag === "uk") ?? "en");
+  return fixed || chosen || (asked ?? spoken(navigator.languages) ?? "en");
 }
 
 /** Returns the function that words `messages` in the reader's language. */

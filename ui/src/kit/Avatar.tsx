@@ -4,6 +4,11 @@ import { initials } from "./initials";
 
 const sizes = { sm: "size-6 text-[10px]", md: "size-8 text-xs", lg: "size-12 text-base", xl: "size-16 text-xl" };
 
+const hueOf = (key: string) => Array.from(key).reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 359, 0);
+
+/** The colour of a user's name: their avatar's hue, at a lightness that is readable on every background. */
+export const nameColor = (id: string) => `light-dark(oklch(0.44 0.1 ${hueOf(id)}), oklch(0.82 0.09 ${hueOf(id)}))`;
+
 interface AvatarProps {
   /** The id chooses the colour, so that it outlasts a change of name. */
   person: { id?: string; name: string; avatar?: string };
@@ -15,7 +20,7 @@ interface AvatarProps {
 
 export function Avatar({ person: { id, name, avatar: picture }, size = "md", labelled, className }: AvatarProps) {
   const [broken, setBroken] = useState<string>();
-  const hue = Array.from(id ?? name).reduce((hash, letter) => (hash * 31 + letter.charCodeAt(0)) % 359, 0);
+  const hue = hueOf(id ?? name);
   return (
     <span
       {...(labelled && name ? { role: "img", "aria-label": name, title: name } : { "aria-hidden": true })}

@@ -10,13 +10,14 @@ const itemClass =
 interface MenuProps {
   trigger: ReactElement;
   align?: "start" | "center" | "end";
+  onOpenChange?: (open: boolean) => void;
   className?: string;
   children: ReactNode;
 }
 
-export function Menu({ trigger, align = "end", className, children }: MenuProps) {
+export function Menu({ trigger, align = "end", onOpenChange, className, children }: MenuProps) {
   return (
-    <Radix.Root modal={false}>
+    <Radix.Root modal={false} onOpenChange={onOpenChange}>
       <Radix.Trigger asChild>{trigger}</Radix.Trigger>
       <Radix.Portal>
         <Radix.Content

@@ -1,3 +1,5 @@
+import { Link } from "@tanstack/react-router";
+import { ChevronLeft } from "lucide-react";
 import { useEffect, type ComponentProps, type ReactNode } from "react";
 import { useTenant } from "../hooks/session";
 import { cn } from "./cn";
@@ -31,6 +33,15 @@ export function useTitle(title: string) {
   useEffect(() => {
     document.title = `${title} · ${name}`;
   }, [title, name]);
+}
+
+export function BackLink({ to, children }: { to: string; children: ReactNode }) {
+  return (
+    <Link to={to} activeOptions={{ exact: true }} className="inline-flex items-center gap-1 hover:text-ink">
+      <ChevronLeft />
+      {children}
+    </Link>
+  );
 }
 
 interface PageHeaderProps {

@@ -3,11 +3,12 @@ import { ChevronsUpDown, LogOut, UserRound } from "lucide-react";
 import { api } from "../api/client";
 import { hasCode } from "../api/error";
 import { useAction } from "../hooks/action";
-import { useMe } from "../hooks/session";
+import { useCan, useMe } from "../hooks/session";
 import { useT } from "../i18n/language";
 import { Avatar } from "../kit/Avatar";
 import { Menu, MenuChoice, MenuItem, MenuSeparator } from "../kit/Menu";
 import { useLanguageControl, useThemeControl } from "./Appearance";
+import { consoleNav } from "./console";
 import { messages } from "./messages";
 
 /** Ends with a page load, so that nothing of the user's stays in memory. */
@@ -21,6 +22,9 @@ export async function signOut() {
 export function AccountMenu() {
   const [t, me, navigate, leave] = [useT(messages), useMe(), useNavigate(), useAction(signOut)];
   const [language, theme] = [useLanguageControl(), useThemeControl()];
+  // Everyone has operations and documents of their own, but the sidebar lists these pages only for staff.
+  const can = useCan();
+  const own = consoleNav.filter(({ to, permission }) => !to.startsWith("/admin/") && !can(permission));
   const trigger = (
     <button
       type="button"
@@ -40,6 +44,11 @@ export function AccountMenu() {
       <MenuItem icon={UserRound} onSelect={() => void navigate({ to: "/account" })}>
         {t("account")}
       </MenuItem>
+      {own.map(({ label, to, icon }) => (
+        <MenuItem key={to} icon={icon} onSelect={() => void navigate({ to })}>
+          {t(label)}
+        </MenuItem>
+      ))}
       <MenuSeparator />
       <MenuChoice {...theme} />
       <MenuSeparator />

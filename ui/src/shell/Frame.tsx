@@ -1,15 +1,18 @@
-import { onlineManager } from "@tanstack/react-query";
 import { useLocation } from "@tanstack/react-router";
-import { Menu as MenuIcon, WifiOff } from "lucide-react";
-import { useEffect, useRef, useState, useSyncExternalStore, type ReactNode } from "react";
+import { Menu as MenuIcon } from "lucide-react";
+import { useEffect, useRef, useState, type ReactNode } from "react";
 import { useTenant } from "../hooks/session";
 import { useT } from "../i18n/language";
+import { BrandMark } from "../kit/BrandMark";
 import { Button, IconButton } from "../kit/Button";
 import { Sheet } from "../kit/Dialog";
+import { PlanWatch } from "../pages/billing/PlanWatch";
 import { AccountMenu } from "./AccountMenu";
-import { BrandMark } from "./BrandMark";
+import { Bell } from "./Bell";
+import { ConnectionBanner } from "./ConnectionBanner";
 import { messages } from "./messages";
 import { Navigation } from "./Navigation";
+import { SupportBanner } from "./SupportBanner";
 
 /** A sidebar beside the page or, on a narrow screen, a bar above it. */
 export function Frame({ children }: { children: ReactNode }) {
@@ -40,37 +43,27 @@ export function Frame({ children }: { children: ReactNode }) {
           onClick={() => setMenuOpen(true)}
         />
         <div className="flex min-w-0 items-center gap-2.5 max-lg:grow lg:h-11 lg:shrink-0 lg:px-1.5">
-          <BrandMark />
-          <span className="truncate font-semibold">{brand.name}</span>
+          <BrandMark brand={brand} />
+          <span className="grow truncate font-semibold">{brand.name}</span>
+          <Bell />
         </div>
         <Navigation className="-m-1 grow overflow-y-auto p-1 max-lg:hidden" />
         <AccountMenu />
       </header>
-      <main ref={main} tabIndex={-1} className="min-w-0 grow bg-surface outline-none lg:border-l">
-        <OfflineBanner />
+      <main
+        ref={main}
+        tabIndex={-1}
+        className="min-w-0 grow bg-surface outline-none has-data-fill:flex has-data-fill:flex-col lg:border-l"
+      >
+        <SupportBanner />
+        <ConnectionBanner />
+        <PlanWatch />
         {children}
       </main>
       {menuOpen && (
         <Sheet side="left" title={brand.name} className="max-w-72 bg-canvas" onClose={() => setMenuOpen(false)}>
           <Navigation className="-m-2 h-full" onNavigate={() => setMenuOpen(false)} />
         </Sheet>
-      )}
-    </div>
-  );
-}
-
-const watchConnection = (listener: () => void) => onlineManager.subscribe(listener);
-
-function OfflineBanner() {
-  const t = useT(messages);
-  const online = useSyncExternalStore(watchConnection, () => onlineManager.isOnline());
-  return (
-    <div role="status" className="sticky top-(--top-bar) z-20">
-      {!online && (
-        <p className="flex items-center justify-center gap-2 bg-warning-soft px-4 py-2 text-warning">
-          <WifiOff />
-          {t("offlineBanner")}
-        </p>
       )}
     </div>
   );

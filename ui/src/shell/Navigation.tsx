@@ -1,3 +1,4 @@
+import { useQuery } from "@tanstack/react-query";
 import { Link, useLocation } from "@tanstack/react-router";
 import { House } from "lucide-react";
 import type { NavEntry } from "../app";
@@ -5,8 +6,9 @@ import { useCan, useMe } from "../hooks/session";
 import { useLanguage, useT } from "../i18n/language";
 import { translate } from "../i18n/messages";
 import { cn } from "../kit/cn";
+import { concerns, entitlementsQuery } from "../pages/billing/data";
 import { appsOf } from "./apps";
-import { consoleNav, referenceNav } from "./console";
+import { billingNav, consoleNav, referenceNav } from "./console";
 import { messages } from "./messages";
 
 interface Section {
@@ -25,10 +27,12 @@ function useSections(): Section[] {
     };
   });
   const managing = consoleNav.filter(({ permission }) => can(permission));
+  const plans = useQuery(entitlementsQuery).data;
+  const buys = concerns(plans?.me) || (can("billing.pay") && concerns(plans?.workspace));
   return [
     ...(apps.length > 0 ? ofApps : [{ entries: [{ label: t("home"), to: "/", icon: House }] }]),
     { title: t("workspace"), entries: managing.map((entry) => ({ ...entry, label: t(entry.label) })) },
-    { entries: [{ ...referenceNav, label: t(referenceNav.label) }] },
+    { entries: [...(buys ? [billingNav] : []), referenceNav].map((entry) => ({ ...entry, label: t(entry.label) })) },
   ].filter(({ entries }) => entries.length > 0);
 }
 
@@ -55,7 +59,8 @@ export function Navigation({ className, onNavigate }: { className?: string; onNa
                   className="flex h-8.5 items-center gap-2.5 rounded-lg px-2.5 font-medium text-muted hover:bg-subtle hover:text-ink aria-[current]:bg-brand-soft aria-[current]:text-brand-ink max-lg:h-10"
                 >
                   <entry.icon />
-                  <span className="truncate">{entry.label}</span>
+                  <span className="grow truncate">{entry.label}</span>
+                  {entry.badge && <entry.badge />}
                 </Link>
               </li>
             ))}

@@ -1,5 +1,5 @@
 import type { UseQueryResult } from "@tanstack/react-query";
-import { Ban, LoaderCircle, MapPinOff, RefreshCw, TriangleAlert, WifiOff } from "lucide-react";
+import { Ban, LoaderCircle, Lock, MapPinOff, RefreshCw, TriangleAlert, WifiOff } from "lucide-react";
 import { useEffect, useState } from "react";
 import { ApiError } from "../api/error";
 import { common } from "../i18n/common";
@@ -16,6 +16,8 @@ const screens = [
   { code: "tenant_not_found", icon: MapPinOff, passes: false },
   { code: "tenant_blocked", icon: Ban, passes: false },
   { code: "tenant_migrating", icon: RefreshCw, passes: true },
+  { code: "tenant_restoring", icon: RefreshCw, passes: true },
+  { code: "tenant_locked", icon: Lock, passes: true },
   { code: "offline", icon: WifiOff, passes: true },
 ] as const;
 

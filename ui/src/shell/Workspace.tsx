@@ -8,6 +8,7 @@ import { signInPath } from "../pages/auth/returnPath";
 import { SignInAgain } from "../pages/auth/SignInAgain";
 import { StepUp } from "../pages/auth/StepUp";
 import { Frame } from "./Frame";
+import { Live } from "./Live";
 import { Unavailable } from "./Unavailable";
 
 /** The parent of every page that needs a user. */
@@ -45,6 +46,7 @@ function SignedIn({ me, ended }: { me: Me; ended: boolean }) {
           <Outlet />
         </Frame>
       </TimeZone>
+      <Live signedIn={!ended} />
       <StepUp />
       {ended && <SignInAgain />}
     </SignedInAs>

@@ -1,10 +1,14 @@
 import type { App } from "../app";
 import type { Me } from "../hooks/session";
+import { operatorConsole } from "../pages/operator/console";
 
 const entries = import.meta.glob<App>("../../../apps/*/ui/main.tsx", { eager: true, import: "default" });
 
-/** Every app that was built in, named after its folder. */
-export const apps = Object.entries(entries).map(([path, app]) => ({ ...app, name: path.split("/").at(-3) ?? "" }));
+/** Every app that was built in, named after its folder, and the operator's console. */
+export const apps: (App & { name: string })[] = [
+  ...Object.entries(entries).map(([path, app]) => ({ ...app, name: path.split("/").at(-3) ?? "" })),
+  { ...operatorConsole, name: "operator" },
+];
 
 /** The apps that are on, in the server's order, each with the entries that the user may open. */
 export function appsOf(me: Me) {

@@ -48,7 +48,7 @@ function Root(props: WidgetProps) {
 }
 
 interface Known {
-  brand: { name: string };
+  brand: Schemas["SettingsBrand"];
   offer: Schemas["AuthOffer"];
 }
 
@@ -62,10 +62,11 @@ function Workspace(props: WidgetProps) {
   useEffect(() => {
     if (!waiting) return;
     Promise.all([unwrap(api.GET("/tenant")), unwrap(api.GET("/auth/offer"))]).then(
-      ([{ brand }, offer]) => setLoaded({ known: { brand, offer } }),
+      ([{ brand }, offer]) =>
+        setLoaded({ known: { brand: { ...brand, logo: brand.logo && props.origin + brand.logo }, offer } }),
       (error: unknown) => setLoaded({ error }),
     );
-  }, [api, waiting]);
+  }, [api, waiting, props.origin]);
 
   if (!props.clientId) return <Alert tone="danger">{t("noClient")}</Alert>;
   if (known) return <Entry {...props} {...known} api={api} />;

@@ -26,7 +26,14 @@ export function AccountStep({ step, driver }: StepProps) {
         </Field>
       )}
       <Field name="input.name" label={tCommon("name")}>
-        <Input data-focus autoComplete="name" defaultValue={step.name} maxLength={100} required />
+        <Input
+          data-focus
+          autoComplete="name"
+          defaultValue={step.name}
+          readOnly={Boolean(step.person)}
+          maxLength={100}
+          required
+        />
       </Field>
       {step.username && (
         <Field name="input.username" label={t("username")} optional={step.username === "optional"}>

@@ -7,12 +7,15 @@ import { Form, SubmitButton } from "../../kit/Form";
 import { EmailInput, PasswordInput } from "../../kit/Input";
 import { messages } from "../messages";
 import { asksWho, atField, filled, LinkButton, Who, type StepProps } from "../parts";
+import { useRhythm } from "../rhythm";
 
 /** Asks who, and then for the password. Both inputs stay in one form throughout, as password managers expect. */
 export function IdentifyStep({ step, driver, onForgot }: StepProps) {
   const [t, tCommon] = [useT(messages), useT(common)];
   const password = useRef<HTMLInputElement>(null);
   const first = asksWho(step);
+  const asksRhythm = step.rhythm && !first;
+  const rhythm = useRhythm(password, asksRhythm ? step.identifier : undefined);
 
   async function submit(value: (name: string) => string) {
     if (first) {
@@ -21,7 +24,8 @@ export function IdentifyStep({ step, driver, onForgot }: StepProps) {
       return signingIn ? driver.switchTo(input) : driver.complete(input);
     }
     const identifier = step.identified ? undefined : step.identifier;
-    await driver.complete({ identifier, password: value("input.password") }).catch((error: unknown) => {
+    const input = { identifier, password: value("input.password"), rhythm: rhythm.read() };
+    await driver.complete(input).catch((error: unknown) => {
       password.current?.select();
       atField("input.password", "invalid_credentials", "wrong_password")(error);
     });
@@ -58,6 +62,20 @@ export function IdentifyStep({ step, driver, onForgot }: StepProps) {
             </LinkButton>
           )}
         </div>
+      )}
+      {asksRhythm && (
+        <label className="flex items-start gap-2">
+          <input
+            type="checkbox"
+            className="mt-0.5 size-4 shrink-0 accent-brand"
+            checked={rhythm.consents}
+            onChange={(event) => rhythm.consent(event.currentTarget.checked)}
+          />
+          <span>
+            {t("rhythm")}
+            <span className="block text-[13px] text-muted">{t("rhythm.text")}</span>
+          </span>
+        </label>
       )}
       <SubmitButton>{t(!first && driver.kind === "sign_in" ? "signIn" : "continue")}</SubmitButton>
     </Form>

@@ -17,9 +17,10 @@ export function PasskeyStep({ step, driver }: StepProps) {
   const enrolling = step.purpose === "enroll";
   const button = useRef<HTMLButtonElement>(null);
   useEffect(() => {
-    if (!enrolling) button.current?.click();
+    // The browser's prompt must not cover what is being approved before it is read.
+    if (!enrolling && !driver.given) button.current?.click();
     return endPasskeyRequest;
-  }, [enrolling]);
+  }, [enrolling, driver]);
 
   async function submit(name: string) {
     const credential = await askPasskey(enrolling ? "create" : "get", step.passkey ?? {});

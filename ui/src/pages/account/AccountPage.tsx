@@ -6,9 +6,10 @@ import { Tabs } from "../../kit/Tabs";
 import { messages as shell } from "../../shell/messages";
 import { ApiKeys } from "../clients/ApiKeys";
 import { ConnectedApps } from "../clients/ConnectedApps";
+import { OwnRhythm } from "../risk/OwnRhythm";
 import { Activity, SignIns } from "./Devices";
 import { Enrolment } from "./Enrolment";
-import { Credentials, LinkedAccounts, Passkeys, SecondFactors } from "./Factors";
+import { Credentials, LinkedAccounts, NationalId, Passkeys, SecondFactors } from "./Factors";
 import { messages } from "./messages";
 import { Preferences, Privacy } from "./Preferences";
 import { Profile } from "./Profile";
@@ -21,6 +22,7 @@ const cards: Record<(typeof names)[number], ReactNode> = {
       <Profile />
       <Preferences />
       <Privacy />
+      <OwnRhythm />
     </>
   ),
   security: (
@@ -28,6 +30,7 @@ const cards: Record<(typeof names)[number], ReactNode> = {
       <Credentials />
       <Passkeys />
       <SecondFactors />
+      <NationalId />
       <LinkedAccounts />
     </>
   ),

@@ -15,7 +15,7 @@ export type Enrollable = NonNullable<FlowStart["factor"]>;
 /** What is being added is in the URL, so that its dialog outlasts a reload or a visit to a provider. */
 export function useEnrolling() {
   const [{ add }, setSearch] = useSearchState({
-    add: ["", "totp", "passkey", "sms", "recovery_codes", "federated", "password", "email", "phone"],
+    add: ["", "totp", "passkey", "sms", "recovery_codes", "federated", "diia", "bankid", "password", "email", "phone"],
   });
   return [add, (add: Enrollable | "") => setSearch({ add })] as const;
 }

@@ -1,6 +1,7 @@
 import { useQuery } from "@tanstack/react-query";
 import {
   Fingerprint,
+  IdCard,
   KeyRound,
   LifeBuoy,
   LogIn,
@@ -95,6 +96,9 @@ export function Credentials() {
               <Enroll factor={factor} subject={title}>
                 {t(value ? "change" : "add")}
               </Enroll>
+              {factor === "phone" && value && (
+                <Remove title={title} text={t("removePhoneText")} remove={() => api.DELETE("/me/phone")} />
+              )}
             </Row>
           ))}
       </Rows>
@@ -159,11 +163,21 @@ export function SecondFactors() {
               }
               if (factor) {
                 const badge = <Badge tone="success">{t("on")}</Badge>;
-                return <FactorRow key={kind} factor={factor} icon={icon} title={title} badge={badge} />;
+                return (
+                  <FactorRow key={kind} factor={factor} icon={icon} title={title} badge={badge}>
+                    {kind === "totp" && (
+                      <Enroll factor={kind} subject={title}>
+                        {t("replaceApp")}
+                      </Enroll>
+                    )}
+                  </FactorRow>
+                );
               }
               if (!me.can_enroll.includes(kind)) return null;
               // Recovery codes stand in for another factor.
-              const possible = kind !== "recovery_codes" || factors.some((other) => other.kind !== "federated");
+              const possible =
+                kind !== "recovery_codes" ||
+                factors.some((other) => other.kind !== "federated" && other.kind !== "national_id");
               return (
                 <Row key={kind} icon={icon} title={title} detail={t(`${kind}.about`)}>
                   {possible && (
@@ -199,6 +213,29 @@ export function LinkedAccounts() {
   );
 }
 
+export function NationalId() {
+  const [t, offered] = [useT(messages), useMe().can_enroll];
+  const factor = useFactors().data?.find(({ kind }) => kind === "national_id");
+  if (!factor && !offered.includes("diia") && !offered.includes("bankid")) return null;
+  return (
+    <Card title={t("national")} description={t("nationalText")}>
+      {factor ? (
+        <Rows>
+          <FactorRow factor={factor} icon={IdCard} title={t("taxNumber", { name: factor.name })} />
+        </Rows>
+      ) : (
+        <div className="flex flex-wrap gap-2">
+          {(["diia", "bankid"] as const).map((way) => (
+            <Enroll key={way} factor={way} size="md" icon={Plus}>
+              {t(`add.${way}`)}
+            </Enroll>
+          ))}
+        </div>
+      )}
+    </Card>
+  );
+}
+
 interface FactorRowProps {
   factor: Factor;
   icon: LucideIcon;
@@ -208,23 +245,36 @@ interface FactorRowProps {
 }
 
 function FactorRow({ factor: { id, created_at, last_used_at }, children, ...row }: FactorRowProps) {
-  const [t, format, refresh] = [useT(messages), useFormat(), useRefresh()];
-  const [removing, setRemoving] = useState(false);
+  const [t, format] = [useT(messages), useFormat()];
   const used = last_used_at ? t("lastUsed", { when: format.relative(last_used_at) }) : t("neverUsed");
   return (
     <Row {...row} detail={`${t("addedOn", { date: format.date(created_at) })} · ${used}`}>
       {children}
-      <IconButton label={t("removeNamed", { name: row.title })} icon={Trash2} onClick={() => setRemoving(true)} />
+      <Remove
+        title={row.title}
+        text={t("removeText")}
+        remove={() => api.DELETE("/me/factors/{id}", { params: { path: { id } } })}
+      />
+    </Row>
+  );
+}
+
+function Remove({ title, text, remove }: { title: string; text: string; remove: () => Promise<unknown> }) {
+  const [t, refresh] = [useT(messages), useRefresh()];
+  const [removing, setRemoving] = useState(false);
+  return (
+    <>
+      <IconButton label={t("removeNamed", { name: title })} icon={Trash2} onClick={() => setRemoving(true)} />
       {removing && (
         <ConfirmDialog
-          title={t("removeTitle", { name: row.title })}
-          description={t("removeText")}
+          title={t("removeTitle", { name: title })}
+          description={text}
           action={t("remove")}
-          onConfirm={() => api.DELETE("/me/factors/{id}", { params: { path: { id } } }).then(refresh)}
+          onConfirm={() => remove().then(refresh)}
           onClose={() => setRemoving(false)}
         />
       )}
-    </Row>
+    </>
   );
 }
 

@@ -12,6 +12,7 @@ import { Row, Rows } from "../../kit/Rows";
 import { Segmented } from "../../kit/Segmented";
 import { Switch } from "../../kit/Toggle";
 import { useLanguageControl, useThemeControl } from "../../shell/Appearance";
+import { Erasure } from "./Erasure";
 import { useUpdateMe } from "./me";
 import { messages } from "./messages";
 
@@ -93,6 +94,7 @@ export function Privacy() {
             {t("download")}
           </Button>
         </Row>
+        <Erasure />
       </Rows>
     </Card>
   );

@@ -1,3 +1,5 @@
+import { useQuery } from "@tanstack/react-query";
+import { Link } from "@tanstack/react-router";
 import { useState } from "react";
 import { api, unwrap } from "../../api/client";
 import { ApiError, hasCode } from "../../api/error";
@@ -10,11 +12,13 @@ import { Field } from "../../kit/Field";
 import { Form, SubmitButton } from "../../kit/Form";
 import { EmailInput, Input } from "../../kit/Input";
 import { Alert } from "../../kit/States";
+import { pricingQuery } from "../billing/data";
 import { messages } from "./messages";
 
 export function FindWorkspace() {
   const [t, { brand }] = [useT(messages), useTenant()];
   const [byMail, setByMail] = useState(false);
+  const open = useQuery(pricingQuery).data?.sign_up;
   return (
     <FlowCard
       brand={brand}
@@ -27,6 +31,13 @@ export function FindWorkspace() {
       <p className="mt-4 text-center">
         <LinkButton onClick={() => setByMail(!byMail)}>{t(byMail ? "findBySlug" : "findByMail")}</LinkButton>
       </p>
+      {open && (
+        <p className="mt-2 text-center">
+          <Link to="/pricing" className="font-medium text-brand-ink hover:underline">
+            {t("createWorkspace")}
+          </Link>
+        </p>
+      )}
     </FlowCard>
   );
 }

@@ -2,6 +2,9 @@ import { defineMessages } from "../../i18n/messages";
 
 export const messages = defineMessages({
   en: {
+    setupTitle: "Become the first operator",
+    setupText: "Operators run this service: its tenants, plans and backups.",
+    setupAction: "Create my account",
     "sign_in.tab": "Sign in",
     "sign_up.tab": "Join",
     "recovery.tab": "Reset your password",
@@ -12,6 +15,7 @@ export const messages = defineMessages({
     slug: "Workspace address",
     go: "Go to workspace",
     findByMail: "Find my workspaces by email",
+    createWorkspace: "Create a workspace",
     findByMailText: "We will send you a link to each workspace that you belong to.",
     findBySlug: "I know the address",
     findSend: "Send me the links",
@@ -26,6 +30,9 @@ export const messages = defineMessages({
     otherAccount: "Use another account",
   },
   uk: {
+    setupTitle: "Станьте першим оператором",
+    setupText: "Оператори керують цим сервісом: його орендарями, тарифами й резервними копіями.",
+    setupAction: "Створити обліковий запис",
     "sign_in.tab": "Вхід",
     "sign_up.tab": "Приєднання",
     "recovery.tab": "Відновлення пароля",
@@ -36,6 +43,7 @@ export const messages = defineMessages({
     slug: "Адреса робочого простору",
     go: "Перейти",
     findByMail: "Знайти мої простори за поштою",
+    createWorkspace: "Створити робочий простір",
     findByMailText: "Ми надішлемо посилання на кожен робочий простір, до якого ви належите.",
     findBySlug: "Я знаю адресу",
     findSend: "Надіслати посилання",

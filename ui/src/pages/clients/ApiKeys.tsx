@@ -116,7 +116,7 @@ function AddKey({ onMade, onClose }: { onMade: (key: ApiKey) => void; onClose: (
   return (
     <FormDialog title={t("addKey")} action={t("create")} onSubmit={add} onClose={onClose} className="max-w-lg">
       <div className="grid gap-4 sm:grid-cols-[1fr_10rem]">
-        <Field name="name" label={tCommon("name")}>
+        <Field name="name" label={tCommon("title")}>
           <Input required maxLength={100} autoComplete="off" />
         </Field>
         <Field name="expires_in_days" label={t("expiresIn")}>

@@ -61,7 +61,7 @@ export function ClientForm({ client, readOnly, onSecret }: ClientFormProps) {
     <Form onSubmit={save} className="gap-5">
       <Card title={t("general")}>
         <div className={stack}>
-          <Field name="name" label={tCommon("name")}>
+          <Field name="name" label={tCommon("title")}>
             <Input required maxLength={100} defaultValue={client.name} />
           </Field>
           <div className={choices}>
@@ -170,11 +170,7 @@ export function ClientForm({ client, readOnly, onSecret }: ClientFormProps) {
           </div>
         </div>
       </Card>
-      {!readOnly && (
-        <div className="sticky bottom-0 -mx-1 -mt-2 flex justify-end border-t bg-surface px-1 py-3">
-          <SubmitButton>{tCommon("save")}</SubmitButton>
-        </div>
-      )}
+      {!readOnly && <SubmitButton className="self-start">{tCommon("save")}</SubmitButton>}
     </Form>
   );
 }

@@ -73,7 +73,7 @@ function Clients({ onAdd }: { onAdd: () => void }) {
   );
   const columns: Column<Client>[] = [
     {
-      header: tCommon("name"),
+      header: tCommon("title"),
       cell: (client) => (
         <p className="flex flex-wrap items-center gap-x-2 gap-y-1">
           <Link to={`/admin/clients/${client.id}`} className="font-medium after:absolute after:inset-0">
@@ -132,7 +132,7 @@ function AddDialog({ onMade, onClose }: { onMade: (client: Client) => void; onCl
 
   return (
     <FormDialog title={t("addTitle")} action={t("create")} onSubmit={add} onClose={onClose}>
-      <Field name="name" label={tCommon("name")}>
+      <Field name="name" label={tCommon("title")}>
         <Input required maxLength={100} autoComplete="off" />
       </Field>
       <Field label={t("kind")} hint={t(`kind.${kind}.text`)}>

@@ -42,7 +42,7 @@ export function Issuer() {
                   saved={saved}
                   whenEmpty={(name) => t(name === "session_seconds" ? "noLimit" : "byDefault")}
                 />
-                <SubmitButton className="self-end">{tCommon("save")}</SubmitButton>
+                <SubmitButton className="self-start">{tCommon("save")}</SubmitButton>
               </Form>
             </Card>
           </div>

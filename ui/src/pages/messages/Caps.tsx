@@ -70,7 +70,7 @@ function CapsForm({ caps }: { caps: Schemas["MessagesCapsView"] }) {
           </Button>
         ))}
       </div>
-      <SubmitButton className="self-end">{tCommon("save")}</SubmitButton>
+      <SubmitButton className="self-start">{tCommon("save")}</SubmitButton>
     </Form>
   );
 }

@@ -132,7 +132,7 @@ function TestDialog({ gateway, name, onClose }: { gateway: Gateway; name: string
           <Input defaultValue={channel === "mail" ? me.email : me.phone} autoComplete="off" required />
         </Field>
         <div role="status">{result && <Outcome entry={result} />}</div>
-        <SubmitButton className="self-end">{t("send")}</SubmitButton>
+        <SubmitButton className="self-start">{t("send")}</SubmitButton>
       </Form>
     </Dialog>
   );

@@ -1,8 +1,9 @@
 import { useQuery } from "@tanstack/react-query";
-import { Link } from "@tanstack/react-router";
-import { ChevronLeft, KeyRound, LockOpen, Pencil, ShieldCheck } from "lucide-react";
-import { Fragment, useState, type ReactNode } from "react";
+import { Navigate } from "@tanstack/react-router";
+import { KeyRound, LockOpen, Pencil, ShieldCheck } from "lucide-react";
+import { useState } from "react";
 import { api, unwrap, type Schemas } from "../../api/client";
+import { hasCode } from "../../api/error";
 import { useAction } from "../../hooks/action";
 import { useMe } from "../../hooks/session";
 import { usePathParam } from "../../hooks/url";
@@ -11,22 +12,27 @@ import { useFormat, useT } from "../../i18n/language";
 import { Badge } from "../../kit/Badge";
 import { Button } from "../../kit/Button";
 import { ConfirmDialog } from "../../kit/Dialog";
+import { Facts } from "../../kit/Facts";
 import { Form, SubmitButton } from "../../kit/Form";
 import { Loaded } from "../../kit/Loaded";
-import { Card, Page, PageHeader } from "../../kit/Page";
+import { BackLink, Card, Page, PageHeader } from "../../kit/Page";
 import { Row, Rows } from "../../kit/Rows";
 import { toast } from "../../kit/Toast";
 import { messages as shell } from "../../shell/messages";
 import { Choices, idsOf, Names, useAttributes } from "../team/fields";
 import { messages as team } from "../team/messages";
+import { usePermissionText } from "../team/permissions";
+import { ErasureNotice } from "./ErasureNotice";
 import { messages } from "./messages";
 import { refreshPeople } from "./refresh";
 import { RoleBadge } from "./Role";
 import { about, userDialogs, type User } from "./UserDialogs";
+import { Actions } from "./Users";
 
 export default function UserPage() {
   const id = usePathParam("id");
   const query = useQuery({ queryKey: ["users", id], queryFn: () => unwrap(api.GET("/users/{id}", about({ id }))) });
+  if (query.data && hasCode(query.error, "not_found")) return <Navigate to="/admin/people" replace />;
   return (
     <Page width="narrow">
       <Loaded query={query}>{(user) => <Details key={user.id} user={user} />}</Loaded>
@@ -34,22 +40,9 @@ export default function UserPage() {
   );
 }
 
-function Facts({ facts }: { facts: [string, ReactNode][] }) {
-  return (
-    <dl className="grid gap-x-6 gap-y-2 wrap-anywhere sm:grid-cols-[11rem_minmax(0,1fr)]">
-      {facts.map(([name, value]) => (
-        <Fragment key={name}>
-          <dt className="text-muted">{name}</dt>
-          <dd className="min-w-0">{value || "—"}</dd>
-        </Fragment>
-      ))}
-    </dl>
-  );
-}
-
 function Details({ user }: { user: User }) {
   const [t, tCommon, tShell, format] = [useT(messages), useT(common), useT(shell), useFormat()];
-  const [dialog, setDialog] = useState<"edit" | "setPassword">();
+  const [dialog, setDialog] = useState<keyof typeof userDialogs>();
   const Dialog = dialog && userDialogs[dialog];
   const access = useQuery({
     queryKey: ["users", user.id, "access"],
@@ -60,17 +53,14 @@ function Details({ user }: { user: User }) {
       <PageHeader
         title={user.name}
         badge={user.status === "blocked" && <Badge tone="danger">{t("status.blocked")}</Badge>}
-        back={
-          <Link to="/admin/people" className="inline-flex items-center gap-1 hover:text-ink">
-            <ChevronLeft />
-            {tShell("people")}
-          </Link>
-        }
+        back={<BackLink to="/admin/people">{tShell("people")}</BackLink>}
       >
         <Button icon={Pencil} onClick={() => setDialog("edit")}>
           {t("edit")}
         </Button>
+        <Actions user={user} onOpen={({ dialog }) => setDialog(dialog)} />
       </PageHeader>
+      <ErasureNotice id={user.id} />
       <Card>
         <Facts
           facts={[
@@ -109,18 +99,19 @@ function Access({ user, given }: { user: User; given: Schemas["UsersAssignment"]
     toast.success(tCommon("saved"));
   }
   const { roles, permissions, attributes: merged } = given.effective;
+  const describe = usePermissionText();
   const names = (list: string[]) => <Names names={list} none={tTeam("none")} />;
   return (
     <Form onSubmit={save}>
       <Choices kind="roles" value={role_ids ?? idsOf(given.roles)} onChange={setRoles} />
       <Choices kind="groups" value={group_ids ?? idsOf(given.groups)} onChange={setGroups} />
       {attributes.fields}
-      <SubmitButton className="self-end">{tCommon("save")}</SubmitButton>
+      <SubmitButton className="self-start">{tCommon("save")}</SubmitButton>
       <h3 className="border-t pt-4 font-medium">{tTeam("effective")}</h3>
       <Facts
         facts={[
           [tTeam("roles"), names(roles)],
-          [tTeam("permissions"), names(permissions)],
+          [tTeam("permissions"), names(permissions.map((name) => describe(name).text ?? name))],
           [tTeam("attributes"), names(Object.entries(merged).map(([name, value]) => `${name}: ${value}`))],
         ]}
       />
@@ -128,18 +119,25 @@ function Access({ user, given }: { user: User; given: Schemas["UsersAssignment"]
   );
 }
 
-const kinds = ["passkey", "totp", "sms", "recovery_codes", "federated"] as const;
+const kinds = ["passkey", "totp", "sms", "recovery_codes", "federated", "national_id"] as const;
 
 function WaysIn({ user, onSetPassword }: { user: User; onSetPassword: () => void }) {
-  const [t, other] = [useT(messages), useMe().id !== user.id];
+  const [t, format, other] = [useT(messages), useFormat(), useMe().id !== user.id];
   const query = useQuery({
     queryKey: ["users", user.id, "factors"],
     queryFn: () => unwrap(api.GET("/users/{id}/factors", about(user))),
   });
   const [resetting, setResetting] = useState<(typeof kinds)[number]>();
-  const unlock = useAction(() =>
-    api.DELETE("/users/{id}/lockout", about(user)).then(() => toast.success(t("unlocked"))),
-  );
+  const lockout = useQuery({
+    queryKey: ["users", user.id, "lockout"],
+    queryFn: () => unwrap(api.GET("/users/{id}/lockout", about(user))),
+  });
+  const unlock = useAction(async () => {
+    await api.DELETE("/users/{id}/lockout", about(user));
+    await lockout.refetch();
+    toast.success(t("unlocked"));
+  });
+  const until = lockout.data?.until;
   const reset = () =>
     api.DELETE("/users/{id}/factors", { params: { path: { id: user.id }, query: { kind: resetting } } });
   return (
@@ -147,6 +145,15 @@ function WaysIn({ user, onSetPassword }: { user: User; onSetPassword: () => void
       <Loaded query={query}>
         {({ items }) => (
           <Rows>
+            {until && (
+              <Row icon={LockOpen} title={t("lockedUntil", { time: format.dateTime(until) })}>
+                {other && (
+                  <Button size="sm" busy={unlock.isPending} onClick={() => unlock.mutate()}>
+                    {t("unlock")}
+                  </Button>
+                )}
+              </Row>
+            )}
             {items.length === 0 && <Row icon={ShieldCheck} title={t("noFactors")} />}
             {kinds
               .map((kind) => ({ kind, own: items.filter((factor) => factor.kind === kind) }))
@@ -172,9 +179,6 @@ function WaysIn({ user, onSetPassword }: { user: User; onSetPassword: () => void
         <div className="mt-4 flex flex-wrap gap-2">
           <Button icon={KeyRound} onClick={onSetPassword}>
             {t("setPassword")}
-          </Button>
-          <Button icon={LockOpen} busy={unlock.isPending} onClick={() => unlock.mutate()}>
-            {t("unlock")}
           </Button>
         </div>
       )}

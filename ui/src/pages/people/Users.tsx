@@ -133,7 +133,7 @@ function Identity({ user }: { user: User }) {
   );
 }
 
-function Actions({ user, onOpen }: { user: User; onOpen: (opened: Opened) => void }) {
+export function Actions({ user, onOpen }: { user: User; onOpen: (opened: Opened) => void }) {
   const [t, me, can, navigate] = [useT(messages), useMe(), useCan(), useNavigate()];
   const open = (dialog: Opened["dialog"]) => () => onOpen({ dialog, user });
   const unblock = useAction(async () => {

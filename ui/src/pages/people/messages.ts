@@ -82,11 +82,15 @@ export const messages = defineMessages({
     "factor.federated": "Linked accounts",
     reset: "Reset",
     resetText: "{name} loses this way in, is signed out everywhere, and is told. Make sure that it is they who asked.",
-    unlock: "Lift a lockout",
+    unlock: "Lift the lockout",
     unlocked: "They can try to sign in again",
     lasts: "Lasts",
     days: { one: "{count} day", other: "{count} days" },
     mailLanguage: "Language of the mail",
+    lockedUntil: "Locked after too many wrong tries, until {time}",
+    erasureAsked:
+      "They have asked for their data to be erased. That will happen on {date}, unless they change their mind.",
+    "factor.national_id": "Diia and BankID",
   },
   uk: {
     users: "Користувачі",
@@ -176,5 +180,8 @@ export const messages = defineMessages({
     lasts: "Діє",
     days: { one: "{count} день", few: "{count} дні", many: "{count} днів", other: "{count} дня" },
     mailLanguage: "Мова листа",
+    lockedUntil: "Заблоковано через забагато невдалих спроб до {time}",
+    erasureAsked: "Ця людина попросила стерти свої дані. Це станеться {date}, якщо вона не передумає.",
+    "factor.national_id": "Дія та BankID",
   },
 });

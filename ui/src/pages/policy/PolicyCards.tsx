@@ -5,6 +5,7 @@ import { useAction } from "../../hooks/action";
 import { useTenant } from "../../hooks/session";
 import { common } from "../../i18n/common";
 import { useT } from "../../i18n/language";
+import { Button } from "../../kit/Button";
 import { Field } from "../../kit/Field";
 import { Form, SubmitButton } from "../../kit/Form";
 import { Input, Select } from "../../kit/Input";
@@ -55,7 +56,11 @@ export function WaysIn({ policy }: Props) {
   );
 }
 
-function PolicySwitch({ policy, name, icon }: Props & { name: (typeof switches)[number]["name"]; icon: LucideIcon }) {
+function PolicySwitch({
+  policy,
+  name,
+  icon,
+}: Props & { name: (typeof switches)[number]["name"] | "strict"; icon: LucideIcon }) {
   const [t, save] = [useT(messages), useSave()];
   const saved = name === "second_factor" ? policy[name] === "required" : policy[name];
   const toggle = useAction((on: boolean) =>
@@ -200,5 +205,36 @@ export function Lockout({ policy }: Props) {
       description={t("lockoutText")}
       names={["account_failures", "address_failures", "lockout_minutes"]}
     />
+  );
+}
+
+export function Strict({ policy }: Props) {
+  const [t, preset] = [useT(messages), useAction(useSave())];
+  return (
+    <PolicyForm
+      title={t("strictProfile")}
+      description={t("strictText")}
+      read={(value) => ({ idle_minutes: Number(value("idle_minutes")) })}
+    >
+      <div className="flex flex-wrap gap-2">
+        {(["psd2", "nbu58"] as const).map((name) => (
+          <Button key={name} onClick={() => preset.mutate({ preset: name })}>
+            {t(`preset.${name}`)}
+          </Button>
+        ))}
+      </div>
+      <Rows>
+        <PolicySwitch policy={policy} name="strict" icon={ShieldCheck} />
+      </Rows>
+      <Field
+        key={policy.idle_minutes}
+        name="idle_minutes"
+        label={t("idle_minutes")}
+        hint={t("idle_minutes.about")}
+        className="sm:max-w-sm"
+      >
+        <Input type="number" defaultValue={policy.idle_minutes} min={0} max={10080} required />
+      </Field>
+    </PolicyForm>
   );
 }

@@ -4,7 +4,7 @@ import { Loaded } from "../../kit/Loaded";
 import { Page, PageHeader } from "../../kit/Page";
 import { messages as shell } from "../../shell/messages";
 import { policyQuery } from "./policy";
-import { Codes, Lockout, SignUp, WaysIn } from "./PolicyCards";
+import { Codes, Lockout, SignUp, Strict, WaysIn } from "./PolicyCards";
 import { Providers } from "./Providers";
 
 export default function PolicyPage() {
@@ -19,7 +19,8 @@ export default function PolicyPage() {
             <Providers />
             <SignUp policy={policy} />
             <Codes policy={policy} />
-            <Lockout policy={policy} />
+            <Lockout key={policy.account_failures} policy={policy} />
+            <Strict policy={policy} />
           </>
         )}
       </Loaded>

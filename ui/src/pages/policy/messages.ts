@@ -3,7 +3,8 @@ import { defineMessages } from "../../i18n/messages";
 export const messages = defineMessages({
   en: {
     ways: "Ways to sign in",
-    waysText: "A change applies at once to those who are signing in, and signs nobody out.",
+    waysText:
+      "A change applies at once to those who are signing in. Requiring a second factor also signs out everyone else who came in without one.",
     password: "Password",
     "password.about": "With an email, a username or a phone number.",
     passkey: "Passkeys",
@@ -75,10 +76,19 @@ export const messages = defineMessages({
     enforced: "Domains that must use it",
     "enforced.about": "People with an email at these domains can sign in no other way.",
     enforcedFor: "Required for {domains}",
+    strictProfile: "Strict profile",
+    strictText: "For banks. A preset also blocks an account after five failures. The NBU figures are unconfirmed.",
+    strict: "No hint of which factor was wrong",
+    "strict.about": "Everyone needs a second factor. Tokens and sign-in by a code alone are switched off.",
+    idle_minutes: "Idle limit, minutes",
+    "idle_minutes.about": "A browser that is unused for this long is signed out. 0 is a week.",
+    "preset.psd2": "Use PSD2’s preset",
+    "preset.nbu58": "Use NBU Resolution 58’s",
   },
   uk: {
     ways: "Способи входу",
-    waysText: "Зміни одразу діють для тих, хто входить, і не завершують чинних сеансів.",
+    waysText:
+      "Зміни одразу діють для тих, хто входить. Вимога другого фактора також завершує сеанси інших людей, які ввійшли без нього.",
     password: "Пароль",
     "password.about": "Разом із поштою, логіном або номером телефону.",
     passkey: "Ключі доступу",
@@ -151,5 +161,13 @@ export const messages = defineMessages({
     enforced: "Закріплені домени",
     "enforced.about": "Люди з поштою в цих доменах не зможуть увійти інакше.",
     enforcedFor: "Обов’язковий для {domains}",
+    strictProfile: "Суворий профіль",
+    strictText: "Для банків. Шаблон також блокує обліковий запис після п’яти невдач. Цифри НБУ не перевірено.",
+    strict: "Не підказувати, який чинник хибний",
+    "strict.about": "Усім потрібен другий чинник. Токени та вхід лише за кодом вимикаються.",
+    idle_minutes: "Межа бездіяльності, хвилин",
+    "idle_minutes.about": "Після такої перерви доведеться ввійти знову. 0 — тиждень.",
+    "preset.psd2": "Узяти шаблон PSD2",
+    "preset.nbu58": "Узяти шаблон постанови НБУ № 58",
   },
 });

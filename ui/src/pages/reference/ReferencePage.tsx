@@ -11,7 +11,7 @@ import { Loaded } from "../../kit/Loaded";
 import { PageHeader } from "../../kit/Page";
 import { EmptyState } from "../../kit/States";
 import { Appearance } from "../../shell/Appearance";
-import { BrandMark } from "../../shell/BrandMark";
+import { BrandMark } from "../../kit/BrandMark";
 import { messages as shell } from "../../shell/messages";
 import { messages } from "./messages";
 import { operationsOf, type OpenApi } from "./openapi";
@@ -40,7 +40,7 @@ export default function ReferencePage() {
           onClick={() => setListOpen(true)}
         />
         <Link to="/" title={t("open")} className="flex min-w-0 items-center gap-2.5 rounded-lg font-semibold">
-          <BrandMark />
+          <BrandMark brand={brand} />
           <span className="truncate max-sm:sr-only">{brand.name}</span>
         </Link>
         <span aria-hidden className="text-control">

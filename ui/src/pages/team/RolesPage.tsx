@@ -4,21 +4,20 @@ import { useState } from "react";
 import { api, unwrap, type Schemas } from "../../api/client";
 import { useCan } from "../../hooks/session";
 import { common } from "../../i18n/common";
-import { useLanguage, useT } from "../../i18n/language";
-import { translate } from "../../i18n/messages";
+import { useT } from "../../i18n/language";
 import { FormDialog } from "../../kit/Dialog";
 import { Loaded } from "../../kit/Loaded";
 import { Checkbox } from "../../kit/Toggle";
-import { apps } from "../../shell/apps";
 import { refreshPeople } from "../people/refresh";
 import { Catalogue } from "./Catalogue";
 import { LabelFields, Names, toggled, useAttributes } from "./fields";
 import { messages } from "./messages";
+import { usePermissionText } from "./permissions";
 
 type Role = Schemas["RolesRole"];
 
 export default function RolesPage() {
-  const t = useT(messages);
+  const [t, describe] = [useT(messages), usePermissionText()];
   return (
     <Catalogue<Role>
       kind="roles"
@@ -29,7 +28,9 @@ export default function RolesPage() {
         {
           header: t("permissions"),
           className: "max-sm:hidden",
-          cell: (role) => <Names names={role.permissions} none={t("none")} />,
+          cell: (role) => (
+            <Names names={role.permissions.map((name) => describe(name).text ?? name)} none={t("none")} />
+          ),
         },
       ]}
     />
@@ -60,17 +61,9 @@ function RoleDialog({ item: role, onClose }: { item?: Role; onClose: () => void 
 }
 
 function PermissionEditor({ value, onChange }: { value: string[]; onChange: (value: string[]) => void }) {
-  const [t, language, can] = [useT(messages), useLanguage(), useCan()];
+  const [t, describe, can] = [useT(messages), usePermissionText(), useCan()];
   const query = useQuery({ queryKey: ["roles", "permissions"], queryFn: () => unwrap(api.GET("/permissions")) });
   const [initial] = useState(value);
-  function describe(name: string) {
-    const [owner, own] = name.split(".");
-    const app = apps.find((app) => app.name === owner);
-    const text = app
-      ? translate(app.messages, language, `permission.${own}`)
-      : translate(messages, language, `permission.${name}`);
-    return { name, text, section: (app && translate(app.messages, language, app.title)) ?? t("workspace") };
-  }
   return (
     <fieldset className="min-w-0">
       <legend className="font-medium">{t("permissions")}</legend>
