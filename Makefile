@@ -21,6 +21,8 @@ SQLC_VERSION := v1.31.1
 LINT_VERSION := v2.12.2
 SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
+# Its cache names files by path, so one that another checkout filled would bring back silenced findings.
+export GOLANGCI_LINT_CACHE := $(TOOLS)/lint-cache
 PYLINT := $(TOOLS)/python-lint
 SCHEMATHESIS := $(TOOLS)/schemathesis/bin/schemathesis
 ENGINE := apps/tutor/internal/local/engine
