@@ -3,8 +3,6 @@ package host
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -112,13 +110,15 @@ func serveInTx(ctx context.Context, c *call, scope *txn.Scope, op *api.Operation
 	}
 	var reply []byte
 	var replayed bool
+	buffer := replyBuffers.Get().(*replyBuffer)
+	defer buffer.release()
 	err := open(ctx, func(tx *txn.Tx) (err error) {
 		run := func() ([]byte, error) {
 			input, err := request.Input()
 			if err != nil {
 				return nil, err
 			}
-			return encode(op.Handler.InTx(ctx, tx, input))
+			return buffer.encode(op.Handler.InTx(ctx, tx, input))
 		}
 		if request.Key == nil {
 			reply, err = run()
@@ -138,8 +138,10 @@ func serveLong(ctx context.Context, c *call, scope *txn.Scope, op *api.Operation
 	if err != nil {
 		return err
 	}
+	buffer := replyBuffers.Get().(*replyBuffer)
+	defer buffer.release()
 	if request.Key != nil {
-		reply, replayed, err := request.Key.Around(ctx, scope, func() ([]byte, error) { return encode(op.Handler.InScope(ctx, scope, input)) })
+		reply, replayed, err := request.Key.Around(ctx, scope, func() ([]byte, error) { return buffer.encode(op.Handler.InScope(ctx, scope, input)) })
 		if err != nil {
 			return err
 		}
@@ -149,7 +151,7 @@ func serveLong(ctx context.Context, c *call, scope *txn.Scope, op *api.Operation
 	if download, ok := output.(app.Download); ok && err == nil {
 		return c.sendDownload(download)
 	}
-	reply, err := encode(output, err)
+	reply, err := buffer.encode(output, err)
 	if err != nil {
 		return err
 	}
@@ -159,17 +161,6 @@ func serveLong(ctx context.Context, c *call, scope *txn.Scope, op *api.Operation
 		}
 	}
 	return c.sendJSON(op.Status, reply)
-}
-
-func encode(output any, err error) ([]byte, error) {
-	if _, none := output.(app.None); none || err != nil {
-		return nil, err
-	}
-	reply, err := json.Marshal(output)
-	if err != nil {
-		return nil, fmt.Errorf("encode the reply: %w", err)
-	}
-	return reply, nil
 }
 
 func (h *Host) endpoint(serve identity.Endpoint) func(context.Context, *call) error {
