@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -59,6 +60,7 @@ type Cluster struct {
 	hosts *hosts
 
 	descriptions descriptionCache
+	trips        atomic.Int64
 	// scoped holds the databases whose oselia_scope schema is known to be current.
 	scoped sync.Map
 }
@@ -209,6 +211,9 @@ func (c *Cluster) meet(ctx context.Context, config *pgx.ConnConfig) error {
 
 // Info describes the cluster.
 func (c *Cluster) Info() Info { return c.info }
+
+// RoundTrips counts those that sessions have made to the main cluster.
+func (c *Cluster) RoundTrips() int64 { return c.trips.Load() }
 
 // Run governs tenants' shares, follows failovers, and closes connections that have been idle for a while, until ctx ends.
 func (c *Cluster) Run(ctx context.Context) {

@@ -3,6 +3,10 @@ package pg
 import (
 	"fmt"
 	"testing"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/oselia-platform/oselia/internal/infra/pgtest"
 )
 
 const moveLog = "SELECT relation || ' ' || (key - 'tenant_id')::text FROM oselia_scope.move_log WHERE tenant = '%[1]s' AND key ->> 'tenant_id' = '%[1]s' ORDER BY 1"
@@ -34,22 +38,43 @@ func TestAFrozenTenantIsNeitherReadNorWritten(t *testing.T) {
 	})
 }
 
-func TestTheFenceStopsATransactionThatHadBegun(t *testing.T) {
+func TestTheTriggerStopsAWriterThatHasNotReadTheFence(t *testing.T) {
 	eachTier(t, func(t *testing.T, s *storage, mine Scope) {
-		expectError(t, s.Write(t.Context(), mine, func(session *Session) error {
-			must(t, exec(session, "SELECT FROM shop_orders"))
-			s.setFence(mine, "frozen")
-			return exec(session, "INSERT INTO shop_orders (id) VALUES (1)")
-		}), ErrNotHere)
-		s.expectBehind(mine.Placement, "SELECT id FROM shop_orders")
+		s.setFence(mine, "frozen")
+		_, err := s.behind(mine.Placement, fmt.Sprintf("SET LOCAL ROLE %s; SET LOCAL oselia.scope = '%s'; INSERT INTO shop_orders (id) VALUES (1)",
+			quote(s.roles.request), mine.Tenant))
+		expectCode(t, err, codeNotHere)
 	})
 }
 
-func TestAWriterInFlightHoldsTheFencesLock(t *testing.T) {
+func TestAWriterThatWaitedForTheFencesLockSeesTheNewState(t *testing.T) {
+	eachTier(t, func(t *testing.T, s *storage, mine Scope) {
+		must(t, s.write(mine, "INSERT INTO shop_orders (id) VALUES (1)"))
+		mover := pgtest.Connect(t, s.url, mine.Placement.Database)
+		must(t, script(t.Context(), mover, fmt.Sprintf(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('%[1]s', 0));
+			UPDATE oselia_scope.fence SET state = 'frozen' WHERE tenant = '%[1]s'`, mine.Tenant)))
+		written := make(chan error)
+		go func() { written <- s.write(mine, "INSERT INTO shop_orders (id) VALUES (2)") }()
+		for waiting := false; !waiting; {
+			must(t, s.Control.QueryRow(t.Context(), "SELECT EXISTS (SELECT FROM pg_locks WHERE NOT granted AND $1 = ANY (pg_blocking_pids(pid)))",
+				s.backendOf(mover)).Scan(&waiting))
+		}
+		must(t, script(t.Context(), mover, "COMMIT"))
+		expectError(t, <-written, ErrNotHere)
+		s.expectBehind(mine.Placement, "SELECT id FROM shop_orders", "1")
+	})
+}
+
+func (s *storage) backendOf(conn *pgx.Conn) (pid int32) {
+	must(s.t, conn.QueryRow(s.t.Context(), "SELECT pg_backend_pid()", pgx.QueryExecModeExec).Scan(&pid))
+	return pid
+}
+
+func TestAWriterHoldsTheFencesLockFromItsFirstStatement(t *testing.T) {
 	eachTier(t, func(t *testing.T, s *storage, mine Scope) {
 		lock := fmt.Sprintf("SELECT pg_try_advisory_xact_lock(hashtextextended('%s', 0))", mine.Tenant)
 		must(t, s.Write(t.Context(), mine, func(session *Session) error {
-			err := exec(session, "INSERT INTO shop_orders (id) VALUES (1)")
+			err := exec(session, "SELECT FROM shop_orders")
 			s.expectBehind(mine.Placement, lock, "f")
 			return err
 		}))

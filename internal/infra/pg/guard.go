@@ -105,13 +105,14 @@ func (t relation) tableGaps(schema string, r roles) []gap {
 	}
 
 	// The condition reads the role setting and not current_user, which is the
-	// owner while a foreign key cascades.
+	// owner while a foreign key cascades. See sqlWriteScope for the other.
 	columns := make([]string, 0, 3)
 	for _, column := range t.primaryKey() {
 		columns = append(columns, "'"+strings.ReplaceAll(column, "'", "''")+"'")
 	}
 	const events = "AFTER INSERT OR DELETE OR UPDATE"
-	action := fmt.Sprintf("FOR EACH ROW WHEN ((current_setting('role'::text) = '%s'::text)) EXECUTE FUNCTION oselia_scope.guard_move(%s)",
+	action := fmt.Sprintf("FOR EACH ROW WHEN (((current_setting('oselia.fence'::text, true) IS DISTINCT FROM 'active'::text) "+
+		"AND (current_setting('role'::text) = '%s'::text))) EXECUTE FUNCTION oselia_scope.guard_move(%s)",
 		strings.ReplaceAll(r.request, "'", "''"), strings.Join(columns, ", "))
 	if !strings.Contains(t.Trigger, events) || !strings.HasSuffix(t.Trigger, action) {
 		gaps = append(gaps, t.gap("move-trigger", "the move trigger is missing, disabled or altered",

@@ -34,18 +34,12 @@ func (c *Cluster) migratePlacement(ctx context.Context, p Placement, sets []Migr
 		if err != nil {
 			return err
 		}
-		changed := false
-		for _, set := range sets {
-			if len(applied[set.Name]) >= set.Version() {
-				continue
-			}
-			changed = true
-			if err := applyPrefixed(ctx, conn, p.Schema, set, len(applied[set.Name])); err != nil {
-				return err
-			}
-		}
-		if !changed {
+		pending := slices.DeleteFunc(slices.Clone(sets), func(set MigrationSet) bool { return len(applied[set.Name]) >= set.Version() })
+		if len(pending) == 0 {
 			return nil
+		}
+		if err := applyPrefixed(ctx, conn, p.Schema, pending, applied); err != nil {
+			return err
 		}
 		if err := refuseStrays(ctx, conn, p.Schema); err != nil {
 			return err
@@ -151,22 +145,25 @@ func lineOf(sql string, err error) string {
 	return fmt.Sprintf(", line %d", 1+strings.Count(before, "\n"))
 }
 
-func applyPrefixed(ctx context.Context, conn *pgx.Conn, schema string, set MigrationSet, done int) error {
+func applyPrefixed(ctx context.Context, conn *pgx.Conn, schema string, sets []MigrationSet, applied map[string][]string) error {
 	before, err := tableNames(ctx, conn, schema)
 	if err != nil {
 		return err
 	}
-	if err := apply(ctx, conn, schema, set, done); err != nil {
-		return err
-	}
-	after, err := tableNames(ctx, conn, schema)
-	if err != nil {
-		return err
-	}
-	for _, table := range after {
-		if !slices.Contains(before, table) && !strings.HasPrefix(table, set.Prefix) {
-			return Violation{table, "table-prefix", fmt.Sprintf("the tables of %s must start with %s", set.Name, set.Prefix)}
+	for _, set := range sets {
+		if err := apply(ctx, conn, schema, set, len(applied[set.Name])); err != nil {
+			return err
 		}
+		after, err := tableNames(ctx, conn, schema)
+		if err != nil {
+			return err
+		}
+		for _, table := range after {
+			if !slices.Contains(before, table) && !strings.HasPrefix(table, set.Prefix) {
+				return Violation{table, "table-prefix", fmt.Sprintf("the tables of %s must start with %s", set.Name, set.Prefix)}
+			}
+		}
+		before = after
 	}
 	return nil
 }

@@ -50,6 +50,8 @@ type conn struct {
 	prepared map[preparedKey]*pgconn.StatementDescription
 	named    int
 	params   pgx.ExtendedQueryBuilder
+	// expected is room for a round trip's.
+	expected [16]expectation
 }
 
 type waiter struct {

@@ -25,9 +25,17 @@ const (
 	// sqlScope sets nothing unless the fence is open, and policies then match no row.
 	sqlScope = `SELECT set_config('oselia.scope', $3, true) FROM oselia_scope.fence
 		WHERE tenant = $1 AND schema = $2 AND state <> 'frozen'`
+	// sqlWriter comes before sqlScope in a transaction that writes. Whoever changes the fence takes
+	// this lock exclusively, so the state that the next statement sees lasts until the commit.
+	sqlWriter = "SELECT pg_advisory_xact_lock_shared(hashtextextended($1, 0))"
+	// sqlWriteScope is sqlScope after sqlWriter. Outside a move it spares each row the move trigger.
+	sqlWriteScope = `SELECT set_config('oselia.scope', $3, true), set_config('oselia.fence', state, true) FROM oselia_scope.fence
+		WHERE tenant = $1 AND schema = $2 AND state <> 'frozen'`
 	sqlSet = "SELECT set_config($1, $2, true)"
 	// sqlSetAll does for one transaction what a direct connection does at start-up.
 	sqlSetAll = "SELECT set_config(name, value, true) FROM unnest($1::text[], $2::text[]) AS s (name, value)"
+
+	idLength = 36
 
 	maxPrepared     = 512
 	maxDescriptions = 4096
@@ -57,6 +65,10 @@ func (d *descriptionCache) get(sql string) *pgconn.StatementDescription {
 		found = &pgconn.StatementDescription{}
 	case sqlScope:
 		found = &pgconn.StatementDescription{ParamOIDs: []uint32{pgtype.UUIDOID, pgtype.TextOID, pgtype.TextOID}, Fields: []pgconn.FieldDescription{text}}
+	case sqlWriteScope:
+		found = &pgconn.StatementDescription{ParamOIDs: []uint32{pgtype.UUIDOID, pgtype.TextOID, pgtype.TextOID}, Fields: []pgconn.FieldDescription{text, text}}
+	case sqlWriter:
+		found = &pgconn.StatementDescription{ParamOIDs: []uint32{pgtype.TextOID}, Fields: []pgconn.FieldDescription{text}}
 	case sqlSet:
 		found = &pgconn.StatementDescription{ParamOIDs: []uint32{pgtype.TextOID, pgtype.TextOID}, Fields: []pgconn.FieldDescription{text}}
 	case sqlSetAll:
@@ -104,12 +116,27 @@ type expectation struct {
 	name string
 }
 
-// send runs statements under the scope and returns the rows of the last.
-func (s *Session) send(ctx context.Context, statements []statement) (*rows, error) {
+// send runs what is queued and then statements under the scope, and returns the rows of the last.
+func (s *Session) send(ctx context.Context, statements []statement) (_ *rows, err error) {
 	if err := s.ready(ctx); err != nil {
 		return nil, err
 	}
-	var few [4]*pgconn.StatementDescription
+	if len(s.queued) > 0 {
+		// A new statement is described in a round trip of its own, which must not overtake them.
+		if len(statements) > 0 && s.cluster.descriptions.get(statements[0].sql) == nil {
+			if err := s.complete(ctx, nil); err != nil {
+				return nil, err
+			}
+		}
+		statements, s.queued = append(s.queued, statements...), nil
+		defer func() {
+			// The server knows of no failure, and a caller may take it for its own query's alone.
+			if errors.Is(err, errArguments) {
+				s.spoilt = err
+			}
+		}()
+	}
+	var few [8]*pgconn.StatementDescription
 	descriptions := few[:0]
 	for _, st := range statements {
 		description, err := s.describe(st.sql)
@@ -184,19 +211,23 @@ func (s *Session) start() *roundTrip {
 	// heeded between statements only. The deadline covers a server that hangs.
 	wire := s.conn.PgConn()
 	_ = wire.Conn().SetDeadline(time.Now().Add(statementTimeout + connectTimeout))
-	trip := &roundTrip{Session: s, pipeline: wire.StartPipeline(context.Background()), expected: make([]expectation, 0, 4)}
+	trip := &roundTrip{Session: s, pipeline: wire.StartPipeline(context.Background()), expected: s.conn.expected[:0]}
+	s.cluster.trips.Add(1)
 	if s.begun {
 		return trip
 	}
 	own := func(sql string, args ...any) {
 		trip.queue(statement{sql, args}, s.cluster.descriptions.get(sql), false)
 	}
+	schema, setting := s.scope.Placement.Schema, s.scope.setting()
 	if s.writes {
 		s.begun = true
 		own(sqlBegin)
+		own(sqlWriter, setting[:idLength])
+		own(sqlWriteScope, s.scope.Tenant, schema, setting)
+	} else {
+		own(sqlScope, s.scope.Tenant, schema, setting)
 	}
-	schema := s.scope.Placement.Schema
-	own(sqlScope, s.scope.Tenant, schema, s.scope.setting())
 	switch {
 	case s.cluster.info.Pooled:
 		settings := requestSettings()
@@ -288,7 +319,7 @@ func (t *roundTrip) settle(expected expectation, result any) error {
 		return nil
 	}
 	tag, err := result.(*pgconn.ResultReader).Close()
-	if err == nil && expected.key.sql == sqlScope && tag.RowsAffected() != 1 {
+	if err == nil && (expected.key.sql == sqlScope || expected.key.sql == sqlWriteScope) && tag.RowsAffected() != 1 {
 		return ErrNotHere
 	}
 	return err

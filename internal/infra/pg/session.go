@@ -36,12 +36,15 @@ type Session struct {
 	scope   Scope
 	writes  bool
 
-	ticket   ticket
-	conn     *conn
-	begun    bool
-	ended    bool
-	open     *rows
-	deferred []statement
+	ticket ticket
+	conn   *conn
+	begun  bool
+	ended  bool
+	open   *rows
+	// queued go with the next round trip, and deferred with the last.
+	queued, deferred []statement
+	// spoilt is why some that were queued may not have run. It stops the commit.
+	spoilt error
 	// lost is why the session cannot go on, whatever the caller made of the error.
 	lost error
 	// committing is set once COMMIT may have reached the server.
@@ -139,24 +142,33 @@ func isStalePlan(err error) bool {
 }
 
 // Defer holds a statement back until the commit, whose round trip it shares.
-func (s *Session) Defer(sql string, args ...any) error {
+func (s *Session) Defer(sql string, args ...any) error { return s.hold(&s.deferred, sql, args) }
+
+func (s *Session) hold(in *[]statement, sql string, args []any) error {
 	switch {
 	case s.ended:
 		return errEnded
 	case !s.writes:
 		return errReadOnly
 	}
-	s.deferred = append(s.deferred, statement{sql, args})
+	*in = append(*in, statement{sql, args})
 	return nil
 }
 
 // Flush sends what Defer has held back, so that a long transaction does not gather it all.
 func (s *Session) Flush(ctx context.Context) error {
-	if len(s.deferred) == 0 {
+	if len(s.queued)+len(s.deferred) == 0 {
 		return nil
 	}
-	r, err := s.send(ctx, s.deferred)
-	if s.deferred = nil; err != nil {
+	deferred := s.deferred
+	s.deferred = nil
+	return s.complete(ctx, deferred)
+}
+
+// complete is send for statements whose rows nobody wants.
+func (s *Session) complete(ctx context.Context, statements []statement) error {
+	r, err := s.send(ctx, statements)
+	if err != nil {
 		return err
 	}
 	r.Close()
@@ -164,8 +176,8 @@ func (s *Session) Flush(ctx context.Context) error {
 }
 
 func (s *Session) commit(ctx context.Context) error {
-	if !s.begun && len(s.deferred) == 0 {
-		return nil
+	if s.spoilt != nil || (!s.begun && len(s.queued)+len(s.deferred) == 0) {
+		return s.spoilt
 	}
 	r, err := s.send(ctx, append(s.deferred, statement{sql: sqlCommit}))
 	if err != nil {
@@ -216,12 +228,23 @@ func (s *Session) Exec(ctx context.Context, sql string, args ...any) (pgconn.Com
 
 // AtCommit returns a DBTX whose Exec is Defer, so that generated code can share
 // the commit's round trip.
-func (s *Session) AtCommit() Deferring { return Deferring{s} }
+func (s *Session) AtCommit() Deferring { return Deferring{s, &s.deferred} }
 
-// Deferring is a Session whose Exec waits for the commit.
-type Deferring struct{ *Session }
+// WithNext returns a DBTX whose Exec shares the round trip of the next query, or else
+// of the commit. Statements still run in order, and a failure becomes that of the next.
+func (s *Session) WithNext() Deferring { return Deferring{s, &s.queued} }
 
-// Exec defers the statement, and so has no command tag to return.
-func (d Deferring) Exec(_ context.Context, sql string, args ...any) (pgconn.CommandTag, error) {
-	return pgconn.CommandTag{}, d.Defer(sql, args...)
+// Deferring is a Session whose Exec does not wait.
+type Deferring struct {
+	*Session
+	in *[]statement
 }
+
+// Exec holds the statement back, and so has no command tag to return.
+func (d Deferring) Exec(_ context.Context, sql string, args ...any) (pgconn.CommandTag, error) {
+	return pgconn.CommandTag{}, d.hold(d.in, sql, args)
+}
+
+// Hasten lets the commit return before it is on disk. It is only for work that
+// is simply done again if a crash undoes it.
+func (s *Session) Hasten() error { return s.Defer(sqlSet, "synchronous_commit", "off") }

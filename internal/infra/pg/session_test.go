@@ -118,3 +118,33 @@ func TestAConnectionThatDiedWhileIdleCostsNoRequest(t *testing.T) {
 	}
 	s.expect(mine, "shop_orders", "0", "1", "2")
 }
+
+func TestAQueuedStatementGoesWithTheNextAndCannotBeLost(t *testing.T) {
+	eachTier(t, func(t *testing.T, s *storage, mine Scope) {
+		const add = "INSERT INTO shop_orders (id) VALUES ($1)"
+		queue := func(session *Session, id any) {
+			_, err := session.WithNext().Exec(t.Context(), add, id)
+			must(t, err)
+		}
+		must(t, s.Write(t.Context(), mine, func(session *Session) error {
+			queue(session, 1)
+			tag, err := session.Exec(t.Context(), "SELECT FROM shop_orders")
+			if queue(session, 2); tag.RowsAffected() != 1 {
+				t.Error("a query did not see the write before it")
+			}
+			return err
+		}))
+		for _, bad := range []any{1, struct{}{}} {
+			err := s.Write(t.Context(), mine, func(session *Session) error {
+				queue(session, 3)
+				queue(session, bad)
+				_ = exec(session, "SELECT FROM shop_orders")
+				return nil
+			})
+			if err == nil {
+				t.Errorf("it committed without the write of %v", bad)
+			}
+		}
+		s.expect(mine, "shop_orders", "1", "2")
+	})
+}
