@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
+	"github.com/oselia-platform/oselia/internal/infra/invalidation"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 	"github.com/oselia-platform/oselia/internal/infra/roster"
 )
@@ -67,6 +68,7 @@ func (p *Platform) attend(ctx context.Context) {
 		if len(dead) > 0 {
 			p.Logger.WarnContext(ctx, "a node has died; its work is taken over", "nodes", dead)
 			p.metrics.buried.Add(float64(len(dead)))
+			_ = p.Registry.Invalidate(ctx, invalidation.Everything) // it may have left a change unannounced; a failure is made up for
 			sweeps.Go(func() {
 				p.report(ctx, "a dead node's work is left for the next upkeep", p.Registry.Sweep(ctx, p.unfinished()))
 			})

@@ -71,9 +71,9 @@ type Service struct {
 func New(options Options) *Service {
 	s := &Service{Options: options, Approvers: map[string]Approver{}, policies: settings.NewSection(options.Runner.Registry, "sign_in", defaultPolicy)}
 	bus := options.Runner.Registry.Bus
-	s.keys = invalidation.NewCache[uuid.UUID](bus, 10_000, func(k *keySet) (uuid.UUID, uuid.UUID) { return k.tenant, k.tenant })
-	s.credentials = invalidation.NewCache[credentialKey](bus, 100_000, func(c *credential) (uuid.UUID, uuid.UUID) { return c.tenant, c.caller.ID })
-	s.rulebook = invalidation.NewCache[uuid.UUID](bus, 10_000, func(r rules) (uuid.UUID, uuid.UUID) { return r.tenant, r.tenant })
+	s.keys = invalidation.NewCache[uuid.UUID](bus, func(k *keySet) (uuid.UUID, uuid.UUID) { return k.tenant, k.tenant })
+	s.credentials = invalidation.NewCache[credentialKey](bus, func(c *credential) (uuid.UUID, uuid.UUID) { return c.tenant, c.caller.ID })
+	s.rulebook = invalidation.NewCache[uuid.UUID](bus, func(r rules) (uuid.UUID, uuid.UUID) { return r.tenant, r.tenant })
 	options.Messages.GatewayLost = s.KeepsAWayIn
 	s.cleared = memo.New[whereabouts, time.Time](100_000)
 	s.outside = new(*options.Outbound)

@@ -49,7 +49,7 @@ func New(options Options) *Provider {
 	p := &Provider{
 		Options:    options,
 		lifetimes:  settings.NewSection(options.Registry, "tokens", defaultLifetimes),
-		clients:    invalidation.NewCache[uuid.UUID](options.Registry.Bus, 10_000, func(c *clientSet) (uuid.UUID, uuid.UUID) { return c.tenant, c.tenant }),
+		clients:    invalidation.NewCache[uuid.UUID](options.Registry.Bus, func(c *clientSet) (uuid.UUID, uuid.UUID) { return c.tenant, c.tenant }),
 		remoteKeys: newRemoteKeys(options.Outbound),
 	}
 	options.Identity.Clients, options.Identity.Issuer = p, p

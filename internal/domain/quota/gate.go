@@ -15,8 +15,6 @@ import (
 	"github.com/oselia-platform/oselia/internal/infra/ratelimit"
 )
 
-const cachedHolders = 100_000
-
 // Gate holds requests to their plans, from memory.
 type Gate struct {
 	registry *tenant.Registry
@@ -34,7 +32,7 @@ type held struct {
 // NewGate makes a gate.
 func NewGate(registry *tenant.Registry) *Gate {
 	subjects := func(h *held) (uuid.UUID, uuid.UUID) { return h.tenant, h.id() }
-	return &Gate{registry, invalidation.NewCache[[2]uuid.UUID](registry.Bus, cachedHolders, subjects), ratelimit.New(0, 0)}
+	return &Gate{registry, invalidation.NewCache[[2]uuid.UUID](registry.Bus, subjects), ratelimit.New(0, 0)}
 }
 
 // Rates are the buckets of plans' API rates, which nodes share.

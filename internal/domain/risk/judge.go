@@ -1,6 +1,7 @@
 package risk
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -48,9 +49,11 @@ func (s *Service) attemptOf(set *setup, trial identity.Trial, at time.Time) *sco
 	a := s.attemptFrom(set, trial.Client, at)
 	a.Device, a.Rhythm = trial.Device, (*score.Rhythm)(trial.Rhythm)
 	if held := trial.Held; held != nil {
-		if a.Held = s.attemptFrom(set, identity.Client{Addr: held.RemoteAddr, Agent: held.UserAgent}, held.CreatedAt); held.LastUsedAt != nil {
-			a.Held.Time = *held.LastUsedAt
+		last := &score.Attempt{Addr: a.Addr, Agent: a.Agent, Place: a.Place, Trusted: a.Trusted}
+		if client := (identity.Client{Addr: held.RemoteAddr, Agent: held.UserAgent}); client != trial.Client {
+			last = s.attemptFrom(set, client, at)
 		}
+		a.Held, last.Time = last, *cmp.Or(held.LastUsedAt, &held.CreatedAt)
 	}
 	return a
 }
@@ -144,7 +147,7 @@ func (s *Service) decide(ctx context.Context, tx *txn.Tx, trial identity.Trial, 
 // Judge implements identity.Risk.
 func (s *Service) Judge(ctx context.Context, tx *txn.Tx, trial identity.Trial) (identity.Ruling, error) {
 	// The savepoint lets the sign-in go on after a statement has failed.
-	if _, err := tx.Exec(ctx, "SAVEPOINT risk"); err != nil {
+	if _, err := tx.WithNext().Exec(ctx, "SAVEPOINT risk"); err != nil {
 		return identity.Ruling{}, err
 	}
 	d, cause := s.decide(ctx, tx, trial, tx.Now())
@@ -159,6 +162,9 @@ func (s *Service) Judge(ctx context.Context, tx *txn.Tx, trial identity.Trial) (
 		}
 		d.outcome, d.Reasons = identity.AskFactor, append([]score.Reason{failure}, d.Reasons...)
 	}
+	if cause == nil && s.repeats(trial, d) {
+		return identity.Ruling{Client: trial.Client, Outcome: d.outcome}, nil
+	}
 	ruling, err := record(ctx, tx, trial, d)
 	// What a policy lets through from this very machine alarms nobody.
 	alarming := d.Level == score.High && (d.outcome != identity.Allow || !d.Facts.addr().IsLoopback())
@@ -171,6 +177,27 @@ func (s *Service) Judge(ctx context.Context, tx *txn.Tx, trial identity.Trial) (
 		tx.EnqueueFor(ModuleName, followUp)
 	}
 	return ruling, err
+}
+
+// routine is a refresh that is allowed at low risk.
+type routine struct {
+	tenant, signIn uuid.UUID
+	client         identity.Client
+	shadow, day    string
+}
+
+// repeats reports whether this node has recorded the same routine refresh today. A client refreshes
+// every few minutes, and those decisions would otherwise crowd out all that say something.
+func (s *Service) repeats(trial identity.Trial, d decision) bool {
+	if trial.Event != identity.AtRefresh || d.outcome != identity.Allow || d.Level != score.Low {
+		return false
+	}
+	key := routine{trial.Held.TenantID, trial.Held.ID, trial.Client, d.shadow, d.Facts.Time.Format(time.DateOnly)}
+	_, recorded := s.routines.Get(key)
+	if !recorded {
+		s.routines.Set(key, struct{}{})
+	}
+	return recorded
 }
 
 func record(ctx context.Context, tx *txn.Tx, trial identity.Trial, d decision) (identity.Ruling, error) {

@@ -11,6 +11,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/infra/geo"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
+	"github.com/oselia-platform/oselia/internal/infra/memo"
 	"github.com/oselia-platform/oselia/internal/infra/useragent"
 )
 
@@ -34,6 +35,7 @@ type Service struct {
 	agents   *useragent.Reader
 	settings *settings.Section[stored]
 	setups   *invalidation.Cache[uuid.UUID, *setup]
+	routines *memo.Cache[routine, struct{}]
 }
 
 // New makes the engine, and has users' sign-ins consult it.
@@ -41,8 +43,9 @@ func New(users *identity.Service, locator *geo.Locator) *Service {
 	registry := users.Runner.Registry
 	s := &Service{
 		Locator: locator, Models: newModels(), users: users, agents: useragent.NewReader(),
+		routines: memo.New[routine, struct{}](50_000),
 		settings: settings.NewSection(registry, ModuleName, defaultSettings),
-		setups:   invalidation.NewCache[uuid.UUID](registry.Bus, 10_000, func(s *setup) (uuid.UUID, uuid.UUID) { return s.tenant, s.tenant }),
+		setups:   invalidation.NewCache[uuid.UUID](registry.Bus, func(s *setup) (uuid.UUID, uuid.UUID) { return s.tenant, s.tenant }),
 	}
 	users.Risk = s
 	return s

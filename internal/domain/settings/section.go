@@ -34,7 +34,7 @@ type owned[T any] struct {
 // NewSection makes the section stored under name.
 func NewSection[T any](registry *tenant.Registry, name string, defaults func() T) *Section[T] {
 	subjects := func(o owned[T]) (uuid.UUID, uuid.UUID) { return o.tenant, o.tenant }
-	return &Section[T]{registry, name, defaults, invalidation.NewCache[uuid.UUID](registry.Bus, cachedTenants, subjects)}
+	return &Section[T]{registry, name, defaults, invalidation.NewCache[uuid.UUID](registry.Bus, subjects)}
 }
 
 // Get may need a connection of its own, so call it outside any transaction.

@@ -22,7 +22,6 @@ const (
 	OperatorApp = "operator"
 
 	workspaceSetting = "workspace"
-	cachedTenants    = 100_000
 )
 
 // stored lists the apps that are off, so that a newly installed one starts on.

@@ -61,11 +61,12 @@ func NewRegistry(options Options) *Registry {
 	r := &Registry{
 		Options:   options,
 		queries:   db.New(options.Cluster.Control),
-		cache:     invalidation.NewCache[ref](options.Bus, cachedTenants, func(t *Tenant) (uuid.UUID, uuid.UUID) { return t.ID, t.ID }),
-		domains:   invalidation.NewCache[string](options.Bus, cachedTenants, func(id uuid.UUID) (uuid.UUID, uuid.UUID) { return domainsSubject, id }),
+		cache:     invalidation.NewCache[ref](options.Bus, func(t *Tenant) (uuid.UUID, uuid.UUID) { return t.ID, t.ID }),
+		domains:   invalidation.NewCache[string](options.Bus, func(id uuid.UUID) (uuid.UUID, uuid.UUID) { return domainsSubject, id }),
 		unwrapped: memo.New[string, unwrapped](cachedTenants),
 		changing:  make(chan struct{}, 2),
 	}
+	r.cache.Brief = func(t *Tenant) bool { return t.secrets.Service != nil || t.Keys == nil }
 	r.Cluster.Locate = r.locate
 	return r
 }
@@ -208,7 +209,11 @@ func (r *Registry) announcing(ctx context.Context, fn func(pgx.Tx) (subjects, er
 	return err
 }
 
-// Invalidate tells every node that a tenant or a user has changed.
+// Invalidate tells every node that a tenant or a user has changed. If that fails, a server goes on trying.
 func (r *Registry) Invalidate(ctx context.Context, subjects ...uuid.UUID) error {
-	return r.Bus.Announce(ctx, r.Cluster.Control, subjects...)
+	err := r.Bus.Announce(ctx, r.Cluster.Control, subjects...)
+	if err != nil {
+		r.Bus.Owe()
+	}
+	return err
 }

@@ -66,7 +66,7 @@ func New(options Options) *Service {
 	registry := options.Runner.Registry
 	return &Service{
 		Options: options, settings: settings.NewSection(registry, "trust", defaults),
-		setups:   invalidation.NewCache[uuid.UUID](registry.Bus, 10_000, func(s *Setup) (uuid.UUID, uuid.UUID) { return s.tenant, s.tenant }),
+		setups:   invalidation.NewCache[uuid.UUID](registry.Bus, func(s *Setup) (uuid.UUID, uuid.UUID) { return s.tenant, s.tenant }),
 		sessions: memo.New[diiaKey, *diia.Client](1000), parsed: memo.New[string, *pki.Certificate](2 * pki.MaxListed),
 	}
 }

@@ -34,6 +34,9 @@ const (
 	slots = 1 << 14
 )
 
+// Everything is the subject that empties all caches.
+var Everything = uuid.Max
+
 // Stamp is a moment on a node's own clock of invalidations.
 type Stamp uint64
 
@@ -47,6 +50,8 @@ type Bus struct {
 	changed [slots]atomic.Uint64
 	// floor is when the node last had to forget everything.
 	floor atomic.Uint64
+	// owes is set while a change has not been announced.
+	owes atomic.Bool
 	// trustedUntil counts from born, so that it is monotonic.
 	trustedUntil atomic.Int64
 	// polling guards snapshot, which is what the last poll could see.
@@ -87,6 +92,9 @@ func (b *Bus) slot(subject uuid.UUID) *atomic.Uint64 {
 func (b *Bus) Forget(subjects ...uuid.UUID) {
 	for _, subject := range subjects {
 		slot, now := b.slot(subject), b.clock.Add(1)
+		if subject == Everything {
+			slot = &b.floor
+		}
 		for old := slot.Load(); old < now && !slot.CompareAndSwap(old, now); {
 			old = slot.Load()
 		}
@@ -106,6 +114,9 @@ func (b *Bus) Announce(ctx context.Context, control Execer, subjects ...uuid.UUI
 	return err
 }
 
+// Owe is for a change whose announcement has failed. Run announces Everything once it can.
+func (b *Bus) Owe() { b.owes.Store(true) }
+
 // Prune removes announcements that every node has either seen or given up on.
 func (b *Bus) Prune(ctx context.Context, control Execer) error {
 	_, err := control.Exec(ctx, "DELETE FROM oselia_control.invalidations WHERE at < now() - interval '10 minutes'")
@@ -121,7 +132,9 @@ func (b *Bus) Run(ctx context.Context) {
 		if err != nil && !failing && ctx.Err() == nil {
 			b.logger.Warn("cannot poll for invalidations; caches are off meanwhile", "error", err)
 		}
-		failing = err != nil
+		if failing = err != nil; !failing && b.owes.Swap(false) && b.Announce(ctx, b.watch, Everything) != nil {
+			b.Owe()
+		}
 		select {
 		case <-ctx.Done():
 			return
@@ -155,7 +168,7 @@ func (b *Bus) poll(ctx context.Context) error {
 		return err
 	}
 	if previous == "" {
-		b.floor.Store(b.clock.Add(1))
+		b.Forget(Everything)
 	}
 	b.Forget(subjects...)
 	b.snapshot = snapshot

@@ -3,6 +3,7 @@ package invalidation
 import (
 	"context"
 	"log/slog"
+	"sync"
 	"testing"
 	"time"
 
@@ -36,7 +37,7 @@ func setUp(t *testing.T) (here, there *node, control *pgxpool.Pool) {
 	}
 	newNode := func() *node {
 		bus := New(control, slog.New(slog.DiscardHandler))
-		n := &node{bus, t, NewCache[uuid.UUID](bus, 10, func(id uuid.UUID) (uuid.UUID, uuid.UUID) { return id, id })}
+		n := &node{bus, t, NewCache[uuid.UUID](bus, func(id uuid.UUID) (uuid.UUID, uuid.UUID) { return id, id })}
 		n.sync()
 		return n
 	}
@@ -113,5 +114,33 @@ func TestAFailedPollEmptiesTheCaches(t *testing.T) {
 	}
 	if here.sync(); !here.loads(first) {
 		t.Error("what was cached before the gap is still trusted")
+	}
+}
+
+func TestAnAnnouncementThatFailedIsMadeUpFor(t *testing.T) {
+	here, there, _ := setUp(t)
+	there.loads(first)
+	here.Owe()
+	var running sync.WaitGroup
+	running.Go(func() { here.Run(t.Context()) })
+	t.Cleanup(running.Wait)
+	for deadline := time.Now().Add(time.Minute); !there.loads(first); there.sync() {
+		if time.Now().After(deadline) {
+			t.Fatal("the other node kept its cache")
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+}
+
+func TestValuesExpireUnaskedAndBriefOnesSooner(t *testing.T) {
+	here, _, _ := setUp(t)
+	here.cache.Brief = func(id uuid.UUID) bool { return id == second }
+	here.loads(first)
+	here.loads(second)
+	if here.born = here.born.Add(-31 * time.Second); here.loads(first) || !here.loads(second) {
+		t.Error("after half a minute, only the brief one should be gone")
+	}
+	if here.born = here.born.Add(-maxAge); !here.loads(first) {
+		t.Error("a value outlived its age")
 	}
 }
