@@ -18,6 +18,8 @@ type Document struct {
 	// Shelf is the unit of access, such as a room.
 	Shelf ID
 	Text  string
+	// New promises that no document with this ID is indexed, which saves looking for one.
+	New bool
 }
 
 // Query is for Tx.Search. It finds the documents that have every word of Text, in any

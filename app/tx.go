@@ -45,6 +45,13 @@ type Context interface {
 	DecodeText(file []byte) (string, error)
 }
 
+// Queries is what sqlc calls DBTX.
+type Queries interface {
+	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
+	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
+	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+}
+
 // Tx is one tenant's storage for the length of one handler. It fits sqlc's
 // DBTX. Queries see only that tenant's rows, and tenant_id fills itself in.
 //
@@ -56,10 +63,12 @@ type Context interface {
 // A Tx is not safe for concurrent use.
 type Tx interface {
 	Context
+	Queries
 
-	Exec(ctx context.Context, sql string, args ...any) (pgconn.CommandTag, error)
-	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
-	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+	// Pipelined is the same storage, but its Exec saves a round trip: the statement travels with
+	// the next query, or else with the commit. So it has no command tag, its failure becomes that
+	// of the next, and its arguments must not change meanwhile. Statements still run in order.
+	Pipelined() Queries
 
 	// Audit records that the caller did action, such as "note.created", to an
 	// object with the given name. Changes may be nil, and must hold no secret.

@@ -113,7 +113,6 @@ type Event struct {
 // Events returns the events that were published since it was last called.
 func (tn *Tenant) Events() []Event {
 	tn.t.Helper()
-	must(tn.t, tn.server.bed.Runner.Relay.Drain(context.Background(), tn.record))
 	var events []Event
 	for _, e := range tn.server.bed.TakeEvents(tn.ID) {
 		events = append(events, Event{Channel: e.Channel, Key: e.Key, Data: e.Data})

@@ -19,10 +19,9 @@ import (
 	"github.com/oselia-platform/oselia/internal/infra/wake"
 )
 
-const (
-	batchSize = 1000
-	gather    = 250 * time.Millisecond
-)
+const batchSize = 1000
+
+var gather = wake.Gather{Least: 250 * time.Millisecond, Most: 5 * time.Second}
 
 // Chain seals entries into each tenant's hash chain, and verifies it.
 type Chain struct {
@@ -124,7 +123,7 @@ func (c *Chain) Seal(ctx context.Context, t *tenant.Tenant) error {
 // on something that fails its signature, or new entries would paper over the damage.
 func sealBatch(ctx context.Context, s *pg.Session, t *tenant.Tenant, checkpoint position) (advanced *position, sealed []uuid.UUID, more bool, err error) {
 	queries := db.New(s)
-	if err := queries.LockChain(ctx, t.ID); err != nil {
+	if err := db.New(s.WithNext()).LockChain(ctx, t.ID); err != nil {
 		return nil, nil, false, err
 	}
 	keys, err := loadKeys(ctx, queries, t)

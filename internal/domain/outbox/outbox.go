@@ -7,17 +7,14 @@ import (
 	"embed"
 	"encoding/json"
 	"fmt"
-	"log/slog"
 	"time"
 
 	"github.com/google/uuid"
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/outbox/db"
-	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/jobs"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
-	"github.com/oselia-platform/oselia/internal/infra/wake"
 )
 
 // Files holds the package's migrations.
@@ -28,9 +25,6 @@ var Files embed.FS
 const (
 	kindJob   = "job"
 	kindEvent = "event"
-
-	batchSize = 200
-	gather    = 5 * time.Millisecond
 )
 
 // Event is a published event, on its way to listeners.
@@ -45,20 +39,11 @@ type Event struct {
 
 // AddJob writes a job when s commits.
 func AddJob(ctx context.Context, s *pg.Session, name string, user uuid.UUID, args any, due time.Time) error {
-	return add(ctx, s, db.AddParams{Kind: kindJob, Name: name, Subject: user, DueAt: due}, args)
-}
-
-// AddEvent writes an event when s commits.
-func AddEvent(ctx context.Context, s *pg.Session, event Event, now time.Time) error {
-	return add(ctx, s, db.AddParams{Kind: kindEvent, Name: event.Channel, Subject: event.Key, Recipients: event.Users, DueAt: now}, event.Data)
-}
-
-func add(ctx context.Context, s *pg.Session, row db.AddParams, payload any) (err error) {
-	row.ID = app.NewID()
-	if row.Payload, err = json.Marshal(payload); err != nil {
-		return fmt.Errorf("encode %s %s: %w", row.Kind, row.Name, err)
+	payload, err := json.Marshal(args)
+	if err != nil {
+		return fmt.Errorf("encode job %s: %w", name, err)
 	}
-	return db.New(s.AtCommit()).Add(ctx, row)
+	return db.New(s.AtCommit()).Add(ctx, db.AddParams{ID: app.NewID(), Kind: kindJob, Name: name, Subject: user, Payload: payload, DueAt: due})
 }
 
 // FindJob returns a waiting job's name, user and arguments, or pgx.ErrNoRows if it is done.
@@ -80,63 +65,4 @@ func JobsDue(ctx context.Context, s *pg.Session, now time.Time) (due []jobs.Ref,
 		due = append(due, jobs.Ref{Tenant: row.TenantID, ID: row.ID, Name: row.Name})
 	}
 	return due, err
-}
-
-// Relay empties outboxes. After a crash it may repeat itself: a repeated job finds
-// its row gone, but a listener can see an event twice.
-type Relay struct {
-	*wake.Worker
-	registry *tenant.Registry
-	queue    func(context.Context, []jobs.Ref) error
-	publish  func(Event)
-}
-
-// NewRelay makes a relay that hands jobs to queue and events to publish.
-func NewRelay(registry *tenant.Registry, logger *slog.Logger, queue func(context.Context, []jobs.Ref) error, publish func(Event)) *Relay {
-	r := &Relay{registry: registry, queue: queue, publish: publish}
-	r.Worker = wake.New("relay the outbox", gather, logger, registry.Tend(r.Drain))
-	return r
-}
-
-// Chore relays what a node that died could not.
-func (r *Relay) Chore() tenant.Chore {
-	return tenant.Chore{Source: "oselia_outbox WHERE NOT relayed", Do: r.Drain}
-}
-
-// Drain relays all that waits in one tenant's outbox.
-func (r *Relay) Drain(ctx context.Context, t *tenant.Tenant) error {
-	for more := true; more; {
-		err := r.registry.Write(ctx, t, uuid.Nil, func(s *pg.Session) error {
-			rows, err := db.New(s).Waiting(ctx, batchSize)
-			more = len(rows) == batchSize
-			if err != nil || len(rows) == 0 {
-				return err
-			}
-			return r.relay(ctx, s, t, rows)
-		})
-		if err != nil {
-			return fmt.Errorf("relay the outbox of %s: %w", t.Slug, err)
-		}
-	}
-	return nil
-}
-
-func (r *Relay) relay(ctx context.Context, s *pg.Session, t *tenant.Tenant, rows []db.WaitingRow) error {
-	ids := make([]uuid.UUID, len(rows))
-	var refs []jobs.Ref
-	for i, row := range rows {
-		ids[i] = row.ID
-		if row.Kind == kindJob {
-			refs = append(refs, jobs.Ref{Tenant: t.ID, ID: row.ID, Name: row.Name, Delay: row.DueAt.Sub(r.registry.Now())})
-		}
-	}
-	if err := r.queue(ctx, refs); err != nil {
-		return err
-	}
-	for _, row := range rows {
-		if row.Kind == kindEvent {
-			r.publish(Event{Tenant: t.ID, Channel: row.Name, Key: row.Subject, Users: row.Recipients, Data: row.Payload})
-		}
-	}
-	return db.New(s.AtCommit()).Relayed(ctx, ids)
 }

@@ -61,7 +61,9 @@ func (x Index) Put(ctx context.Context, documents []app.Document) error {
 		if seen[document.ID] {
 			continue
 		}
-		seen[document.ID], ids = true, append(ids, document.ID)
+		if seen[document.ID] = true; !document.New {
+			ids = append(ids, document.ID)
+		}
 		for _, term := range x.batchTerms(document.Text, known) {
 			rows.Terms, rows.Documents, rows.Shelves = append(rows.Terms, term), append(rows.Documents, document.ID), append(rows.Shelves, document.Shelf)
 		}

@@ -1,7 +1,6 @@
 package txn
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -9,6 +8,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/outbox"
+	"github.com/oselia-platform/oselia/internal/infra/jsonout"
 )
 
 // Realtime reaches the users who are connected.
@@ -26,8 +26,7 @@ func (tx *Tx) Publish(event app.Event) { tx.PublishFor(tx.app.Name, event) }
 // PublishFor sends an event on a channel of another module.
 func (tx *Tx) PublishFor(module string, event app.Event) {
 	if encoded, wanted := tx.encodeEvent(module, event); wanted {
-		tx.outgoing = true
-		tx.fail(outbox.AddEvent(tx.ctx, tx.Session, encoded, tx.Now()))
+		tx.events = append(tx.events, encoded)
 	}
 }
 
@@ -46,11 +45,11 @@ func (tx *Tx) encodeEvent(module string, event app.Event) (encoded outbox.Event,
 		tx.fail(fmt.Errorf("app %s does not declare the channel %q", module, event.Channel))
 		return encoded, false
 	}
-	data, err := json.Marshal(event.Data)
+	data, err := jsonout.Append(nil, event.Data)
 	if err != nil {
 		tx.fail(fmt.Errorf("encode an event of %s.%s: %w", module, event.Channel, err))
 	}
-	encoded = outbox.Event{Tenant: tx.Record.ID, Channel: module + "." + event.Channel, Key: event.Key, Users: event.Users, Data: data}
+	encoded = outbox.Event{Tenant: tx.Record.ID, Channel: module + "." + event.Channel, Key: event.Key, Users: slices.Clone(event.Users), Data: data}
 	return encoded, err == nil && (event.Users == nil || len(event.Users) > 0)
 }
 

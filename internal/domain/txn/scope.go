@@ -4,6 +4,7 @@
 package txn
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -129,26 +130,31 @@ func (s *Scope) Update(ctx context.Context, fn func(*Tx) error) error {
 	s = s.current(ctx)
 	var tx *Tx
 	var refusal error
+	var dispatch *outbox.Dispatch
 	err := s.runner.Registry.Write(ctx, s.Record, s.user, func(session *pg.Session) error {
-		tx, refusal = s.begin(ctx, session), nil
+		dispatch.End(errRepeated)
+		tx, refusal, dispatch = s.begin(ctx, session), nil, nil
 		err := fn(tx)
 		if kept, ok := errors.AsType[committed](err); ok {
 			refusal, err = kept.error, nil
 		}
-		if err != nil {
-			return err
+		if err = cmp.Or(err, tx.failure); err == nil && tx.events != nil {
+			dispatch, err = s.runner.Relay.Dispatch(ctx, session, s.Record.ID, tx.events)
 		}
-		return tx.failure
+		return err
 	})
 	if tx != nil && (err == nil || pg.IsUnavailable(err)) {
 		// A commit whose reply was lost may have happened all the same.
 		tx.afterCommit(context.WithoutCancel(ctx))
 	}
+	dispatch.End(err)
 	if err != nil {
 		return err
 	}
 	return refusal
 }
+
+var errRepeated = errors.New("the transaction is being tried again")
 
 type committed struct{ error }
 

@@ -23,9 +23,9 @@ type Tx struct {
 	// failure is what those methods could not return. It stops the commit.
 	failure error
 
-	audited, outgoing bool
+	audited, enqueued bool
 	stale             []uuid.UUID
-	signals           []outbox.Event
+	events, signals   []outbox.Event
 }
 
 func (s *Scope) begin(ctx context.Context, session *pg.Session) *Tx {
@@ -53,6 +53,9 @@ func (tx *Tx) fullName(kind, name string, declared bool) (string, error) {
 	return tx.app.Name + "." + name, nil
 }
 
+// Pipelined implements app.Tx.
+func (tx *Tx) Pipelined() app.Queries { return tx.WithNext() }
+
 // Audit implements app.Tx.
 func (tx *Tx) Audit(action string, object app.ID, name string, changes app.Changes) {
 	tx.audited = true
@@ -71,7 +74,7 @@ func (tx *Tx) EnqueueFor(module string, task app.Task) {
 		tx.fail(fmt.Errorf("app %s does not declare the job %q", module, task.Job))
 		return
 	}
-	tx.outgoing = true
+	tx.enqueued = true
 	tx.fail(outbox.AddJob(tx.ctx, tx.Session, name, tx.user, task.Args, tx.Now().Add(task.Delay)))
 }
 
@@ -97,9 +100,9 @@ func (tx *Tx) GroupMembers(ctx context.Context, group app.ID) ([]app.ID, error) 
 // once the Tx has committed.
 func (tx *Tx) Invalidate(subject uuid.UUID) { tx.stale = append(tx.stale, subject) }
 
+// afterCommit revokes first, so that the events do not reach those whom it shuts out.
 func (tx *Tx) afterCommit(ctx context.Context) {
 	if tx.stale != nil {
-		// If this fails, other nodes most likely cannot poll either, and so trust nothing.
 		if err := tx.runner.Registry.Invalidate(ctx, tx.stale...); err != nil {
 			tx.runner.Logger.ErrorContext(ctx, "could not announce a change", "tenant", tx.Record.ID, "error", err)
 		}
@@ -107,7 +110,7 @@ func (tx *Tx) afterCommit(ctx context.Context) {
 	if tx.audited {
 		tx.runner.Chain.Wake(tx.Record.ID)
 	}
-	if tx.outgoing {
+	if tx.enqueued {
 		tx.runner.Relay.Wake(tx.Record.ID)
 	}
 	for _, event := range tx.signals {

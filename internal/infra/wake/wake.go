@@ -16,12 +16,15 @@ const (
 	workers = 4
 	// After maxFailures the periodic sweep is left to find the work.
 	maxFailures = 6
+	// eachWaiting is what every other waiting tenant adds to the gathering, so that the work runs
+	// some 200 times a second, in larger batches, and leaves the processors to requests.
+	eachWaiting = 5 * time.Millisecond
 )
 
 // Worker does one kind of work, for one tenant at a time per tenant.
 type Worker struct {
 	name   string
-	gather time.Duration
+	gather Gather
 	work   func(ctx context.Context, tenant uuid.UUID) error
 	logger *slog.Logger
 
@@ -31,15 +34,18 @@ type Worker struct {
 	signal  chan struct{}
 }
 
+// Gather is how long work waits after a commit has asked for it, so that further commits
+// share it: Least, or up to Most while many tenants are busy.
+type Gather struct{ Least, Most time.Duration }
+
 type state struct {
 	// again is set when a commit asks while the work is already under way.
 	again    bool
 	failures int
 }
 
-// New makes a worker that waits for gather after a request, so that a busy
-// tenant's commits are handled in batches.
-func New(name string, gather time.Duration, logger *slog.Logger, work func(context.Context, uuid.UUID) error) *Worker {
+// New makes a worker.
+func New(name string, gather Gather, logger *slog.Logger, work func(context.Context, uuid.UUID) error) *Worker {
 	return &Worker{
 		name: name, gather: gather, work: work, logger: logger,
 		tenants: map[uuid.UUID]*state{}, signal: make(chan struct{}, workers),
@@ -55,7 +61,11 @@ func (w *Worker) Wake(tenant uuid.UUID) {
 		return
 	}
 	w.tenants[tenant] = &state{}
-	w.schedule(tenant, w.gather)
+	w.schedule(tenant, w.gathering())
+}
+
+func (w *Worker) gathering() time.Duration {
+	return min(max(time.Duration(len(w.tenants))*eachWaiting, w.gather.Least), w.gather.Most)
 }
 
 func (w *Worker) schedule(tenant uuid.UUID, delay time.Duration) {
@@ -116,7 +126,7 @@ func (w *Worker) done(ctx context.Context, tenant uuid.UUID, err error) {
 		delete(w.tenants, tenant)
 	case s.again:
 		s.failures = 0
-		w.schedule(tenant, w.gather)
+		w.schedule(tenant, w.gathering())
 	default:
 		delete(w.tenants, tenant)
 	}

@@ -15,7 +15,7 @@ import (
 func TestRequestsAreGatheredAndNoneIsLost(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var runs atomic.Int64
-		w := New("test", time.Second, slog.New(slog.DiscardHandler), func(context.Context, uuid.UUID) error {
+		w := New("test", Gather{time.Second, time.Second}, slog.New(slog.DiscardHandler), func(context.Context, uuid.UUID) error {
 			runs.Add(1)
 			time.Sleep(time.Minute)
 			return nil
@@ -39,7 +39,7 @@ func TestRequestsAreGatheredAndNoneIsLost(t *testing.T) {
 func TestFailuresAreRetriedAFewTimes(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var runs atomic.Int64
-		w := New("test", time.Second, slog.New(slog.DiscardHandler), func(context.Context, uuid.UUID) error {
+		w := New("test", Gather{time.Second, time.Second}, slog.New(slog.DiscardHandler), func(context.Context, uuid.UUID) error {
 			runs.Add(1)
 			return errors.New("no")
 		})
@@ -53,4 +53,16 @@ func TestFailuresAreRetriedAFewTimes(t *testing.T) {
 			t.Fatalf("after a flush, %d runs: %v", runs.Load(), err)
 		}
 	})
+}
+
+func TestGatheringGrowsWithTheTenantsThatWait(t *testing.T) {
+	w := New("work", Gather{Least: 250 * time.Millisecond, Most: 5 * time.Second}, nil, nil)
+	for waiting, want := range map[int]time.Duration{1: 250 * time.Millisecond, 200: time.Second, 5000: 5 * time.Second} {
+		for clear(w.tenants); len(w.tenants) < waiting; {
+			w.tenants[uuid.New()] = &state{}
+		}
+		if got := w.gathering(); got != want {
+			t.Errorf("with %d tenants: %s, want %s", waiting, got, want)
+		}
+	}
 }

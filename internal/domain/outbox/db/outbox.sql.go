@@ -105,10 +105,24 @@ func (q *Queries) Relayed(ctx context.Context, ids []uuid.UUID) error {
 	return err
 }
 
+const removeEvents = `-- name: RemoveEvents :exec
+DELETE FROM oselia_outbox WHERE id = ANY ($1::uuid[])
+`
+
+func (q *Queries) RemoveEvents(ctx context.Context, ids []uuid.UUID) error {
+	_, err := q.db.Exec(ctx, removeEvents, ids)
+	return err
+}
+
 const waiting = `-- name: Waiting :many
 SELECT id, kind, name, subject, payload, due_at, recipients FROM oselia_outbox
-WHERE NOT relayed ORDER BY id LIMIT $1 FOR UPDATE SKIP LOCKED
+WHERE NOT relayed AND (kind = 'job' OR id < $1) ORDER BY id LIMIT $2 FOR UPDATE SKIP LOCKED
 `
+
+type WaitingParams struct {
+	Orphaned  uuid.UUID
+	FetchRows int32
+}
 
 type WaitingRow struct {
 	ID         uuid.UUID
@@ -120,8 +134,8 @@ type WaitingRow struct {
 	Recipients []uuid.UUID
 }
 
-func (q *Queries) Waiting(ctx context.Context, limit int32) ([]WaitingRow, error) {
-	rows, err := q.db.Query(ctx, waiting, limit)
+func (q *Queries) Waiting(ctx context.Context, arg WaitingParams) ([]WaitingRow, error) {
+	rows, err := q.db.Query(ctx, waiting, arg.Orphaned, arg.FetchRows)
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,10 @@ INSERT INTO oselia_outbox (id, kind, name, subject, payload, due_at, recipients)
 
 -- name: Waiting :many
 SELECT id, kind, name, subject, payload, due_at, recipients FROM oselia_outbox
-WHERE NOT relayed ORDER BY id LIMIT $1 FOR UPDATE SKIP LOCKED;
+WHERE NOT relayed AND (kind = 'job' OR id < @orphaned) ORDER BY id LIMIT @fetch_rows FOR UPDATE SKIP LOCKED;
+
+-- name: RemoveEvents :exec
+DELETE FROM oselia_outbox WHERE id = ANY (@ids::uuid[]);
 
 -- name: Relayed :exec
 WITH events AS (DELETE FROM oselia_outbox WHERE id = ANY (@ids::uuid[]) AND kind = 'event')
