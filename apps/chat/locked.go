@@ -52,16 +52,14 @@ type locked struct {
 
 // lockAny is for work that is not bound by what the caller can see.
 func (s *service) lockAny(ctx context.Context, tx app.Tx, id app.ID) (*locked, error) {
-	row, err := db.New(tx).LockRoom(ctx, id)
+	if err := db.New(tx.Pipelined()).AwaitRoom(ctx, id); err != nil {
+		return nil, err
+	}
+	row, err := db.New(tx).Standing(ctx, db.StandingParams{RoomID: id, UserID: tx.User(), Now: tx.Now()})
 	if err != nil {
 		return nil, err
 	}
-	return s.hold(ctx, tx, row)
-}
-
-func (s *service) hold(ctx context.Context, tx app.Tx, row db.ChatRoom) (*locked, error) {
-	standing, err := db.New(tx).Standing(ctx, db.StandingParams{RoomID: row.ID, UserID: tx.User(), Now: tx.Now()})
-	return &locked{ChatRoom: row, tx: tx, q: db.New(tx), logged: s.LogDir != "", members: standing.Members, restriction: standing.Restriction}, err
+	return &locked{ChatRoom: row.ChatRoom, tx: tx, q: db.New(tx), logged: s.LogDir != "", members: row.Members, restriction: row.Restriction}, nil
 }
 
 func (s *service) lock(ctx context.Context, tx app.Tx, id app.ID) (*locked, error) {
@@ -130,9 +128,13 @@ func (r *locked) add(ctx context.Context, draft db.AddMessageParams) (Message, e
 	if draft.CreatedAt.IsZero() {
 		draft.CreatedAt = r.tx.Now()
 	}
-	row, err := r.q.AddMessage(ctx, draft)
-	if err != nil {
+	if err := db.New(r.tx.Pipelined()).AddMessage(ctx, draft); err != nil {
 		return Message{}, err
+	}
+	row := db.ChatMessage{
+		ID: draft.ID, RoomID: r.ID, Seq: draft.Seq, AuthorID: draft.AuthorID, ClientID: draft.ClientID, ThreadID: draft.ThreadID,
+		Notice: draft.Notice, SubjectID: draft.SubjectID, Text: draft.Text, Mentions: draft.Mentions, MentionsRoom: draft.MentionsRoom,
+		FileIds: draft.FileIds, CreatedAt: draft.CreatedAt,
 	}
 	files, err := r.tx.Files(ctx, row.FileIds...)
 	if err != nil {

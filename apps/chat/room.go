@@ -170,7 +170,7 @@ func (s *service) create(ctx context.Context, tx app.Tx, draft db.CreateRoomPara
 	if err != nil {
 		return nil, err
 	}
-	r, err := s.hold(ctx, tx, row)
+	r, err := s.lockAny(ctx, tx, row.ID)
 	if err != nil {
 		return nil, err
 	}

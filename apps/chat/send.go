@@ -99,7 +99,9 @@ func (r *locked) say(ctx context.Context, body newMessage) (Message, error) {
 	if err != nil {
 		return Message{}, err
 	}
-	r.tx.Index(document(message))
+	indexed := document(message)
+	indexed.New = true
+	r.tx.Index(indexed)
 	return message, r.notifyOf(ctx, message, root)
 }
 

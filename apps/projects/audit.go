@@ -10,17 +10,21 @@ import (
 // People stay ids, so that an erasure leaves no name behind.
 type nameByID map[app.ID]string
 
-// namesAround names all that a task and its subtasks can refer to.
-func (b *board) namesAround(ctx context.Context, task Task) (nameByID, error) {
-	project, err := detail(ctx, b.tx, b.project)
+// namesAround names what a task and its subtasks can refer to.
+func (b *board) namesAround(ctx context.Context, task Task, withLabels bool) (nameByID, error) {
+	var labels []Label
+	columns, err := b.columns(ctx)
+	if err == nil && withLabels {
+		labels, err = labelsOf(ctx, b.tx, b.project.ID)
+	}
 	if err != nil {
 		return nil, err
 	}
-	names := nameByID{project.ID: project.Name, task.ID: task.Title}
-	for _, column := range project.Columns {
+	names := nameByID{b.project.ID: b.project.Name, task.ID: task.Title}
+	for _, column := range columns {
 		names[column.ID] = column.Name
 	}
-	for _, label := range project.Labels {
+	for _, label := range labels {
 		names[label.ID] = label.Name
 	}
 	if task.ParentID == nil {
@@ -46,7 +50,7 @@ func (t Task) audited(names nameByID) map[string]any {
 }
 
 func (b *board) taskChanges(ctx context.Context, before, after Task) (app.Changes, error) {
-	names, err := b.namesAround(ctx, after)
+	names, err := b.namesAround(ctx, after, len(before.LabelIDs)+len(after.LabelIDs) > 0)
 	if err != nil {
 		return nil, err
 	}

@@ -44,9 +44,12 @@ func announce(tx app.Tx, action string, project, object app.ID, revision int64) 
 // board is a project that is locked for one change. Changes to a project take
 // turns, so what a handler reads stays true until it commits.
 type board struct {
-	tx      app.Tx
-	q       *db.Queries
-	project Project
+	tx app.Tx
+	// piped is for writes whose result nobody waits for.
+	q, piped *db.Queries
+	project  Project
+	// read is what columns has returned. A change to them must not use it afterwards.
+	read columns
 
 	// What the change adds to the counters, by status and by column.
 	tasks map[string]int32
@@ -63,7 +66,7 @@ func lockProject(ctx context.Context, tx app.Tx, id app.ID) (*board, error) {
 	if !canSee(tx, project) {
 		return nil, app.ErrNotFound
 	}
-	return &board{tx: tx, q: q, project: project, tasks: map[string]int32{}, cards: map[app.ID]int32{}}, nil
+	return &board{tx: tx, q: q, piped: db.New(tx.Pipelined()), project: project, tasks: map[string]int32{}, cards: map[app.ID]int32{}}, nil
 }
 
 // openBoard locks a project in order to change what is in it.
@@ -73,6 +76,13 @@ func openBoard(ctx context.Context, tx app.Tx, id app.ID) (*board, error) {
 		return nil, errArchived
 	}
 	return b, err
+}
+
+func (b *board) columns(ctx context.Context) (_ columns, err error) {
+	if b.read == nil {
+		b.read, err = columnsOf(ctx, b.tx, b.project.ID)
+	}
+	return b.read, err
 }
 
 // count adds a task to the counters, or with -1 takes it out.
@@ -90,20 +100,18 @@ func (b *board) count(t Task, n int32) {
 func (b *board) record(ctx context.Context, action string, object app.ID, name string, changes app.Changes) error {
 	maps.DeleteFunc(b.cards, func(_ app.ID, n int32) bool { return n == 0 })
 	for column, n := range b.cards {
-		if err := b.q.CountCards(ctx, db.CountCardsParams{ProjectID: b.project.ID, ID: column, Change: n}); err != nil {
+		if err := b.piped.CountCards(ctx, db.CountCardsParams{ProjectID: b.project.ID, ID: column, Change: n}); err != nil {
 			return err
 		}
 	}
-	row, err := b.q.AdvanceProject(ctx, db.AdvanceProjectParams{
-		ID: b.project.ID, Now: b.tx.Now(), Todo: b.tasks[todo], InProgress: b.tasks[inProgress], Done: b.tasks[done],
-	})
-	if err != nil {
-		return err
-	}
-	b.project = toProject(row)
+	p := &b.project
+	p.Revision, p.UpdatedAt = p.Revision+1, b.tx.Now()
+	p.setCounts(Counts{p.Counts.Todo + b.tasks[todo], p.Counts.InProgress + b.tasks[inProgress], p.Counts.Done + b.tasks[done]})
 	b.tx.Audit(action, object, name, changes)
-	announce(b.tx, action, row.ID, object, row.Revision)
-	return nil
+	announce(b.tx, action, p.ID, object, p.Revision)
+	return b.piped.AdvanceProject(ctx, db.AdvanceProjectParams{
+		ID: p.ID, Now: p.UpdatedAt, Todo: b.tasks[todo], InProgress: b.tasks[inProgress], Done: b.tasks[done],
+	})
 }
 
 // find returns the first item that matches.

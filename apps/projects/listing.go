@@ -23,6 +23,7 @@ type listing struct {
 
 func selectFrom(head string) *listing {
 	l := &listing{}
+	l.sql.Grow(2 * len(head))
 	l.sql.WriteString(head)
 	return l
 }
@@ -139,7 +140,7 @@ func fetchPage[R, T any](
 	if err != nil {
 		return app.List[T]{}, err
 	}
-	rows, err := pgx.CollectRows(found, scan)
+	rows, err := pgx.AppendRows(make([]R, 0, paging.Fetch()), found, scan)
 	if err != nil {
 		return app.List[T]{}, err
 	}

@@ -63,7 +63,7 @@ func (b *board) move(ctx context.Context, task *Task, to destination) error {
 // chooseColumn takes the column that was named; failing that the anchor's or the
 // task's own, if it has the status; and failing that the first with the status.
 func (b *board) chooseColumn(ctx context.Context, task Task, to destination, anchor *Task) (Column, error) {
-	all, err := columnsOf(ctx, b.tx, task.ProjectID)
+	all, err := b.columns(ctx)
 	if err != nil {
 		return Column{}, err
 	}

@@ -61,14 +61,16 @@ type Detail struct {
 }
 
 func toProject(row db.ProjectsProject) Project {
-	counts := Counts{row.TodoCount, row.InProgressCount, row.DoneCount}
-	return Project{
+	p := Project{
 		ID: row.ID, Name: row.Name, Description: row.Description, Status: row.Status,
 		OwnerID: row.OwnerID, MemberIDs: row.MemberIds, Private: row.Private, Archived: row.Archived,
-		TaskCount: counts.total(), Counts: counts, Progress: counts.progress(),
 		Revision: row.Revision, CreatedAt: row.CreatedAt, UpdatedAt: row.UpdatedAt,
 	}
+	p.setCounts(Counts{row.TodoCount, row.InProgressCount, row.DoneCount})
+	return p
 }
+
+func (p *Project) setCounts(c Counts) { p.Counts, p.TaskCount, p.Progress = c, c.total(), c.progress() }
 
 func detail(ctx context.Context, tx app.Tx, project Project) (Detail, error) {
 	columns, err := columnsOf(ctx, tx, project.ID)
@@ -213,6 +215,7 @@ func patchProject(ctx context.Context, tx app.Tx, in *projectPatch) (Detail, err
 				tx.Retract(app.Topic{after.ID}, removed...)
 			}
 		}
+		b.project = after
 		if err := b.record(ctx, "project.updated", after.ID, after.Name, changes); err != nil {
 			return Detail{}, err
 		}

@@ -132,7 +132,7 @@ func (b *board) countSubtasks(ctx context.Context, parents ...app.ID) error {
 	if len(parents) == 0 {
 		return nil
 	}
-	return b.q.CountSubtasks(ctx, db.CountSubtasksParams{ProjectID: b.project.ID, Ids: parents})
+	return b.piped.CountSubtasks(ctx, db.CountSubtasksParams{ProjectID: b.project.ID, Ids: parents})
 }
 
 func (t Task) parents() []app.ID {
@@ -165,7 +165,7 @@ func deleteTask(ctx context.Context, tx app.Tx, in *inTask) (app.None, error) {
 	if err != nil {
 		return app.None{}, err
 	}
-	names, err := b.namesAround(ctx, task)
+	names, err := b.namesAround(ctx, task, true)
 	if err != nil {
 		return app.None{}, err
 	}

@@ -56,7 +56,7 @@ func createTask(ctx context.Context, tx app.Tx, in *taskPost) (Task, error) {
 	if err := tx.Take(ctx, taskQuota, 1); err != nil {
 		return Task{}, err
 	}
-	err = b.q.CreateTask(ctx, db.CreateTaskParams{
+	err = b.piped.CreateTask(ctx, db.CreateTaskParams{
 		ProjectID: task.ProjectID, ID: task.ID, ParentID: task.ParentID, ColumnID: task.ColumnID, Status: task.Status, Position: task.Position,
 		Title: task.Title, Description: task.Description, Search: searchText(task.Title, task.Description),
 		AssigneeID: task.AssigneeID, Priority: priorityRank(task.Priority), DueDate: storedDate(task.DueDate), LabelIds: task.LabelIDs,
@@ -68,7 +68,7 @@ func createTask(ctx context.Context, tx app.Tx, in *taskPost) (Task, error) {
 	if err := b.countSubtasks(ctx, task.parents()...); err != nil {
 		return Task{}, err
 	}
-	names, err := b.namesAround(ctx, task)
+	names, err := b.namesAround(ctx, task, len(task.LabelIDs) > 0)
 	if err != nil {
 		return Task{}, err
 	}

@@ -103,7 +103,7 @@ func (b *board) editTask(ctx context.Context, before Task, sent taskChange) (Tas
 }
 
 func (b *board) saveTask(ctx context.Context, before, after Task) error {
-	err := b.q.SaveTask(ctx, db.SaveTaskParams{
+	err := b.piped.SaveTask(ctx, db.SaveTaskParams{
 		ProjectID: after.ProjectID, ID: after.ID, ColumnID: after.ColumnID, Status: after.Status, Position: after.Position,
 		Title: after.Title, Description: after.Description, Search: searchText(after.Title, after.Description),
 		AssigneeID: after.AssigneeID, Priority: priorityRank(after.Priority), DueDate: storedDate(after.DueDate), LabelIds: after.LabelIDs,

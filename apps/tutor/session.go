@@ -209,7 +209,7 @@ func endSession(ctx context.Context, tx app.Tx, in *byID) (none app.None, err er
 }
 
 func saveSession(ctx context.Context, tx app.Tx, row db.TutorSession) error {
-	return db.New(tx).SaveSession(ctx, db.SaveSessionParams{
+	return db.New(tx.Pipelined()).SaveSession(ctx, db.SaveSessionParams{
 		ID: row.ID, Status: row.Status, EndReason: row.EndReason, Epoch: row.Epoch, ElapsedMs: row.ElapsedMs, PaidMinutes: row.PaidMinutes,
 		HeardMs: row.HeardMs, Tokens: row.Tokens, Characters: row.Characters, CostMicros: row.CostMicros, Call: row.Call, SeenAt: tx.Now(),
 	})
@@ -305,7 +305,7 @@ func transcript(ctx context.Context, tx app.Tx, id app.ID) ([]live.Turn, error) 
 
 func addTurns(ctx context.Context, tx app.Tx, id app.ID, turns []live.Turn) error {
 	for _, t := range turns {
-		if err := db.New(tx).AddTurn(ctx, db.AddTurnParams{
+		if err := db.New(tx.Pipelined()).AddTurn(ctx, db.AddTurnParams{
 			SessionID: id, ID: t.ID, UserID: tx.User(), Role: t.Role, Text: t.Text, Interrupted: t.Interrupted, Scripted: t.Scripted, Citations: toJSON(t.Citations),
 		}); err != nil {
 			return err

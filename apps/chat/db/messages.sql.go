@@ -47,12 +47,11 @@ func (q *Queries) AddFile(ctx context.Context, arg AddFileParams) error {
 	return err
 }
 
-const addMessage = `-- name: AddMessage :one
+const addMessage = `-- name: AddMessage :exec
 WITH head AS (UPDATE chat_rooms r SET head_seq = $3, active_at = $13 WHERE r.id = $2),
 seen AS (UPDATE chat_members m SET read_seq = $3 WHERE $14::boolean AND m.room_id = $2 AND m.user_id = $4)
 INSERT INTO chat_messages (id, room_id, seq, author_id, client_id, thread_id, notice, subject_id, text, mentions, mentions_room, file_ids, created_at)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
-RETURNING tenant_id, id, room_id, seq, author_id, client_id, thread_id, notice, subject_id, text, mentions, mentions_room, file_ids, reply_count, last_reply_at, deleted, created_at, edited_at
 `
 
 type AddMessageParams struct {
@@ -73,8 +72,8 @@ type AddMessageParams struct {
 }
 
 // Sending outside a thread also marks the room as read.
-func (q *Queries) AddMessage(ctx context.Context, arg AddMessageParams) (ChatMessage, error) {
-	row := q.db.QueryRow(ctx, addMessage,
+func (q *Queries) AddMessage(ctx context.Context, arg AddMessageParams) error {
+	_, err := q.db.Exec(ctx, addMessage,
 		arg.ID,
 		arg.RoomID,
 		arg.Seq,
@@ -90,28 +89,7 @@ func (q *Queries) AddMessage(ctx context.Context, arg AddMessageParams) (ChatMes
 		arg.CreatedAt,
 		arg.Reads,
 	)
-	var i ChatMessage
-	err := row.Scan(
-		&i.TenantID,
-		&i.ID,
-		&i.RoomID,
-		&i.Seq,
-		&i.AuthorID,
-		&i.ClientID,
-		&i.ThreadID,
-		&i.Notice,
-		&i.SubjectID,
-		&i.Text,
-		&i.Mentions,
-		&i.MentionsRoom,
-		&i.FileIds,
-		&i.ReplyCount,
-		&i.LastReplyAt,
-		&i.Deleted,
-		&i.CreatedAt,
-		&i.EditedAt,
-	)
-	return i, err
+	return err
 }
 
 const backward = `-- name: Backward :many

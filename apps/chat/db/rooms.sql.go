@@ -31,6 +31,15 @@ func (q *Queries) AddMembers(ctx context.Context, arg AddMembersParams) error {
 	return err
 }
 
+const awaitRoom = `-- name: AwaitRoom :exec
+SELECT FROM chat_rooms WHERE id = $1 FOR NO KEY UPDATE
+`
+
+func (q *Queries) AwaitRoom(ctx context.Context, id uuid.UUID) error {
+	_, err := q.db.Exec(ctx, awaitRoom, id)
+	return err
+}
+
 const createRoom = `-- name: CreateRoom :one
 INSERT INTO chat_rooms (id, kind, name, name_search, topic, direct_key, owner_id, created_at, active_at)
 VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $8)
@@ -499,9 +508,10 @@ func (q *Queries) SetQuiet(ctx context.Context, arg SetQuietParams) (int64, erro
 }
 
 const standing = `-- name: Standing :one
-SELECT ARRAY(SELECT m.user_id FROM chat_members m WHERE m.room_id = $1 ORDER BY m.joined_at)::uuid[] AS members,
+SELECT r.tenant_id, r.id, r.kind, r.name, r.name_search, r.topic, r.direct_key, r.owner_id, r.archived, r.deleted, r.retention_days, r.member_count, r.head_seq, r.created_at, r.active_at, r.log_due, r.log_edition, r.log_seq, r.log_size, ARRAY(SELECT m.user_id FROM chat_members m WHERE m.room_id = $1 ORDER BY m.joined_at)::uuid[] AS members,
        coalesce((SELECT x.kind FROM chat_restrictions x WHERE x.room_id = $1 AND x.user_id = $2
                  AND (x.ends_at IS NULL OR x.ends_at > $3::timestamptz)), '')::text AS restriction
+FROM chat_rooms r WHERE r.id = $1
 `
 
 type StandingParams struct {
@@ -511,6 +521,7 @@ type StandingParams struct {
 }
 
 type StandingRow struct {
+	ChatRoom    ChatRoom
 	Members     []uuid.UUID
 	Restriction string
 }
@@ -519,7 +530,29 @@ type StandingRow struct {
 func (q *Queries) Standing(ctx context.Context, arg StandingParams) (StandingRow, error) {
 	row := q.db.QueryRow(ctx, standing, arg.RoomID, arg.UserID, arg.Now)
 	var i StandingRow
-	err := row.Scan(&i.Members, &i.Restriction)
+	err := row.Scan(
+		&i.ChatRoom.TenantID,
+		&i.ChatRoom.ID,
+		&i.ChatRoom.Kind,
+		&i.ChatRoom.Name,
+		&i.ChatRoom.NameSearch,
+		&i.ChatRoom.Topic,
+		&i.ChatRoom.DirectKey,
+		&i.ChatRoom.OwnerID,
+		&i.ChatRoom.Archived,
+		&i.ChatRoom.Deleted,
+		&i.ChatRoom.RetentionDays,
+		&i.ChatRoom.MemberCount,
+		&i.ChatRoom.HeadSeq,
+		&i.ChatRoom.CreatedAt,
+		&i.ChatRoom.ActiveAt,
+		&i.ChatRoom.LogDue,
+		&i.ChatRoom.LogEdition,
+		&i.ChatRoom.LogSeq,
+		&i.ChatRoom.LogSize,
+		&i.Members,
+		&i.Restriction,
+	)
 	return i, err
 }
 

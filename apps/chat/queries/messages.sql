@@ -1,10 +1,9 @@
 -- Sending outside a thread also marks the room as read.
--- name: AddMessage :one
+-- name: AddMessage :exec
 WITH head AS (UPDATE chat_rooms r SET head_seq = @seq, active_at = @created_at WHERE r.id = @room_id),
 seen AS (UPDATE chat_members m SET read_seq = @seq WHERE @reads::boolean AND m.room_id = @room_id AND m.user_id = sqlc.narg(author_id))
 INSERT INTO chat_messages (id, room_id, seq, author_id, client_id, thread_id, notice, subject_id, text, mentions, mentions_room, file_ids, created_at)
-VALUES (@id, @room_id, @seq, sqlc.narg(author_id), @client_id, @thread_id, @notice, @subject_id, @text, @mentions, @mentions_room, @file_ids, @created_at)
-RETURNING *;
+VALUES (@id, @room_id, @seq, sqlc.narg(author_id), @client_id, @thread_id, @notice, @subject_id, @text, @mentions, @mentions_room, @file_ids, @created_at);
 
 -- name: AddChange :exec
 WITH head AS (UPDATE chat_rooms r SET head_seq = @seq WHERE r.id = @room_id)

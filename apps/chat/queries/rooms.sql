@@ -9,11 +9,15 @@ SELECT id FROM chat_rooms WHERE direct_key = $1;
 -- name: LockRoom :one
 SELECT * FROM chat_rooms WHERE id = $1 FOR NO KEY UPDATE;
 
+-- name: AwaitRoom :exec
+SELECT FROM chat_rooms WHERE id = $1 FOR NO KEY UPDATE;
+
 -- This is a statement of its own, so that it sees what whoever held the lock has committed.
 -- name: Standing :one
-SELECT ARRAY(SELECT m.user_id FROM chat_members m WHERE m.room_id = @room_id ORDER BY m.joined_at)::uuid[] AS members,
+SELECT sqlc.embed(r), ARRAY(SELECT m.user_id FROM chat_members m WHERE m.room_id = @room_id ORDER BY m.joined_at)::uuid[] AS members,
        coalesce((SELECT x.kind FROM chat_restrictions x WHERE x.room_id = @room_id AND x.user_id = @user_id
-                 AND (x.ends_at IS NULL OR x.ends_at > @now::timestamptz)), '')::text AS restriction;
+                 AND (x.ends_at IS NULL OR x.ends_at > @now::timestamptz)), '')::text AS restriction
+FROM chat_rooms r WHERE r.id = @room_id;
 
 -- name: VisibleRoom :one
 SELECT r.* FROM chat_rooms r WHERE r.id = @id AND NOT r.deleted

@@ -10,12 +10,11 @@ import (
 	"github.com/google/uuid"
 )
 
-const advanceProject = `-- name: AdvanceProject :one
+const advanceProject = `-- name: AdvanceProject :exec
 UPDATE projects_projects
 SET revision = revision + 1, updated_at = $1, todo_count = todo_count + $2::integer,
     in_progress_count = in_progress_count + $3::integer, done_count = done_count + $4::integer
 WHERE id = $5
-RETURNING tenant_id, id, name, description, search, status, owner_id, member_ids, private, archived, todo_count, in_progress_count, done_count, revision, created_at, updated_at
 `
 
 type AdvanceProjectParams struct {
@@ -26,34 +25,15 @@ type AdvanceProjectParams struct {
 	ID         uuid.UUID
 }
 
-func (q *Queries) AdvanceProject(ctx context.Context, arg AdvanceProjectParams) (ProjectsProject, error) {
-	row := q.db.QueryRow(ctx, advanceProject,
+func (q *Queries) AdvanceProject(ctx context.Context, arg AdvanceProjectParams) error {
+	_, err := q.db.Exec(ctx, advanceProject,
 		arg.Now,
 		arg.Todo,
 		arg.InProgress,
 		arg.Done,
 		arg.ID,
 	)
-	var i ProjectsProject
-	err := row.Scan(
-		&i.TenantID,
-		&i.ID,
-		&i.Name,
-		&i.Description,
-		&i.Search,
-		&i.Status,
-		&i.OwnerID,
-		&i.MemberIds,
-		&i.Private,
-		&i.Archived,
-		&i.TodoCount,
-		&i.InProgressCount,
-		&i.DoneCount,
-		&i.Revision,
-		&i.CreatedAt,
-		&i.UpdatedAt,
-	)
-	return i, err
+	return err
 }
 
 const createProject = `-- name: CreateProject :one

@@ -21,7 +21,9 @@ import (
 )
 
 const (
-	tickEvery = 200 * time.Millisecond
+	// The loop looks at the clock often only while someone could be waiting for that.
+	quickTick, slowTick = 200 * time.Millisecond, time.Second
+
 	saveEvery = 15 * time.Second
 	// idleFor ends a lesson in which nothing has been said, paused or not.
 	idleFor = 10 * time.Minute
@@ -125,9 +127,14 @@ func Run(ctx context.Context, conn app.Conn, lesson Lesson) Over {
 	now := lesson.Now()
 	r := &run{Lesson: lesson, ctx: ctx, conn: conn, posts: make(chan func(), 16), counted: now, saved: now, tried: now, active: now}
 	go r.read()
-	ticker := time.NewTicker(tickEvery)
+	every := quickTick
+	ticker := time.NewTicker(every)
 	defer ticker.Stop()
 	for r.tick(); r.over == ""; {
+		if wanted := r.tickEvery(); wanted != every {
+			every = wanted
+			ticker.Reset(every)
+		}
 		select {
 		case work := <-r.posts:
 			work()
@@ -248,6 +255,13 @@ func (r *run) count() {
 		r.Elapsed = min(r.Duration, r.Elapsed+max(0, now.Sub(r.counted)))
 	}
 	r.counted = now
+}
+
+func (r *run) tickEvery() time.Duration {
+	if !r.started || (r.open != nil && !r.marked) || (r.reply != nil && !r.reports) {
+		return quickTick
+	}
+	return slowTick
 }
 
 func (r *run) tick() {
