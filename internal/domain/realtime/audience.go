@@ -2,16 +2,12 @@ package realtime
 
 import (
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/centrifugal/centrifuge"
 	"github.com/google/uuid"
 
-	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/internal/domain/outbox"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
 )
 
@@ -136,52 +132,4 @@ func (a *audience) conns() (list []*conn) {
 		list = append(list, own...)
 	}
 	return list
-}
-
-// delivery is an event as all of its recipients get it.
-type delivery struct {
-	// to is the subscription that it arrives on.
-	to          string
-	publication *centrifuge.Publication
-	// owner is nil for an event that anyone may get. Need has its full name.
-	owner *app.App
-	need  app.Permission
-}
-
-var resync = &delivery{to: personal, publication: &centrifuge.Publication{Data: []byte("{}"), Tags: map[string]string{"channel": resyncChannel}}}
-
-func (h *Hub) deliver(event outbox.Event) {
-	a := h.audience(event.Tenant)
-	if a == nil {
-		return
-	}
-	module, name, _ := strings.Cut(event.Channel, ".")
-	owner, channel := h.Runner.FindChannel(module, name)
-	if owner == nil {
-		return // a node of another release knows it
-	}
-	d := &delivery{to: personal, owner: owner, need: needOf(owner, channel), publication: &centrifuge.Publication{
-		Data: event.Data, Tags: map[string]string{"channel": event.Channel},
-	}}
-	a.mu.RLock()
-	defer a.mu.RUnlock()
-	if event.Users != nil {
-		for _, user := range event.Users {
-			for _, c := range a.users[user] {
-				c.deliver(d)
-			}
-		}
-		return
-	}
-	if d.to = event.Channel; event.Key != uuid.Nil {
-		d.to += ":" + event.Key.String()
-	}
-	for c := range a.listeners[d.to] {
-		c.deliver(d)
-	}
-}
-
-func needOf(owner *app.App, channel app.AnyChannel) app.Permission {
-	_, need := channel.Describe()
-	return app.Permission{Name: owner.Name + "." + need.Name, From: need.From}
 }

@@ -19,8 +19,7 @@ const (
 	// maxHeld events wait for a connection whose rights are in doubt. Past that it
 	// is told to fetch what it has missed.
 	maxHeld = 256
-	// writeDelay lets a timer do the writing, which spares a goroutine per socket,
-	// and puts a burst of events into one frame.
+	// writeDelay lets a timer pass centrifuge's own messages on, which spares a goroutine per socket.
 	writeDelay = time.Millisecond
 	// refreshEarly is how long before a token expires its client is asked for another.
 	refreshEarly = 10 * time.Second
@@ -32,6 +31,7 @@ type connKey struct{}
 // has been invalidated since they were checked; meanwhile they are held.
 type conn struct {
 	hub          *Hub
+	socket       *socket
 	tenant, user uuid.UUID
 
 	mu        sync.Mutex
@@ -78,7 +78,8 @@ func (h *Hub) connecting(ctx context.Context, e centrifuge.ConnectEvent) (centri
 	return centrifuge.ConnectReply{
 		Credentials: credentials, ClientSideRefresh: e.Token != "",
 		Subscriptions: map[string]centrifuge.SubscribeOptions{personal: {}},
-		WriteDelay:    writeDelay, WriteWithTimer: true, MaxMessagesInFrame: 256,
+		// A reply must be in the socket's queue before the events that follow from it.
+		ReplyWithoutQueue: true, WriteDelay: writeDelay, WriteWithTimer: true,
 	}, nil
 }
 
@@ -178,7 +179,12 @@ func (c *conn) flush() {
 
 // write only queues, so a client that does not read holds nobody up.
 func (c *conn) write(d *delivery) {
-	if _, subscribed := c.topics[d.to]; (subscribed || d.to == personal) && (d.owner == nil || c.may(d.owner, d.need)) {
-		_ = c.client.WritePublication(d.to, d.publication, centrifuge.StreamPosition{}) // it fails only for a client that is leaving
+	if _, subscribed := c.topics[d.to]; (!subscribed && d.to != personal) || (d.owner != nil && !c.may(d.owner, d.need)) {
+		return
+	}
+	if flush, err := c.socket.enqueue(d.encoded(c.socket.encoding)); err != nil {
+		c.client.Disconnect(centrifuge.DisconnectSlow)
+	} else if flush {
+		c.hub.pacer.add(c.socket)
 	}
 }

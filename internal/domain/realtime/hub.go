@@ -1,6 +1,6 @@
 // Package realtime keeps users' sockets, and delivers events to them.
 //
-// centrifuge speaks the protocol and queues for each client. Who gets an event is
+// centrifuge speaks the protocol. Who gets an event is
 // decided here, at each delivery, from an index that is kept per tenant. So a
 // revocation needs no message from another node, and no name reaches across tenants.
 package realtime
@@ -33,15 +33,8 @@ const (
 	// resyncChannel tags the event which says that others may have been missed.
 	resyncChannel = "realtime.resync"
 
-	// A client that has this much waiting, or takes this long over one write, is
-	// disconnected. It fills the gap from the database when it is back.
-	maxQueuedBytes = 1 << 20
-	writeTimeout   = 10 * time.Second
-
 	maxSubscriptions = 128
-	// Clients send only commands, the largest of which holds a token.
-	maxCommandBytes = 40 << 10
-	drainWait       = 5 * time.Second
+	drainWait        = 5 * time.Second
 )
 
 // Options is what a Hub works with.
@@ -63,10 +56,11 @@ type Options struct {
 // Hub is one node's sockets.
 type Hub struct {
 	Options
-	bus     *invalidation.Bus
-	peers   *peers
-	sockets http.Handler
-	// started is closed once sockets is set.
+	bus   *invalidation.Bus
+	peers *peers
+	pacer pacer
+	node  *centrifuge.Node
+	// started is closed once node is set.
 	started chan struct{}
 	running atomic.Bool
 	// holding is set when some connection has put an event aside.
@@ -81,7 +75,7 @@ type Hub struct {
 // New makes a hub, which takes no socket until Run.
 func New(options Options) *Hub {
 	h := &Hub{
-		Options: options, bus: options.Runner.Registry.Bus, started: make(chan struct{}),
+		Options: options, bus: options.Runner.Registry.Bus, started: make(chan struct{}), pacer: pacer{wanted: make(chan struct{}, 1)},
 		tenants: map[uuid.UUID]*audience{}, unheard: map[uuid.UUID]bool{},
 	}
 	h.peers = newPeers(h)
@@ -91,6 +85,7 @@ func New(options Options) *Hub {
 // Run serves sockets until ctx ends, and then tells their clients to connect elsewhere.
 func (h *Hub) Run(ctx context.Context) {
 	node, err := h.startNode()
+	h.node = node
 	h.running.Store(err == nil)
 	close(h.started)
 	if err != nil {
@@ -98,6 +93,7 @@ func (h *Hub) Run(ctx context.Context) {
 		return
 	}
 	var group sync.WaitGroup
+	group.Go(func() { h.pacer.run(ctx) })
 	group.Go(func() { h.watch(ctx) })
 	group.Go(func() { h.announceUnheard(ctx) })
 	if h.Redis != nil {
@@ -125,13 +121,6 @@ func (h *Hub) startNode() (*centrifuge.Node, error) {
 	}
 	node.OnConnecting(h.connecting)
 	node.OnConnect(func(client *centrifuge.Client) { client.Context().Value(connKey{}).(*conn).attach(client) })
-	// Most sockets are idle, so each keeps as little buffer and stack as it can.
-	h.sockets = centrifuge.NewWebsocketHandler(node, centrifuge.WebsocketConfig{
-		ReadBufferSize: 512, UseWriteBufferPool: true, ProcessCommandsOffReadLoop: true,
-		MessageSizeLimit: maxCommandBytes, WriteTimeout: writeTimeout,
-		// Another site's page can connect with a token. Its cookie is not read.
-		CheckOrigin: func(*http.Request) bool { return true },
-	})
 	return node, node.Run()
 }
 
@@ -146,12 +135,11 @@ func (h *Hub) Accept(w http.ResponseWriter, r *http.Request, tenant uuid.UUID, p
 	if !h.running.Load() {
 		return false
 	}
-	// The socket keeps its request for life, so it gets one that holds on to nothing.
-	c := &conn{hub: h, tenant: tenant, presented: presented}
-	lean := (&http.Request{Method: r.Method, URL: r.URL, ProtoMajor: r.ProtoMajor, ProtoMinor: r.ProtoMinor, Header: r.Header}).
-		WithContext(context.WithValue(context.Background(), connKey{}, c))
-	h.sockets.ServeHTTP(w, lean)
-	lean.Header, lean.URL = nil, nil
+	// A failed upgrade has been answered.
+	if s, err := upgrade(w, r); err == nil {
+		// The socket holds on to nothing of its request.
+		go s.serve(context.WithValue(context.Background(), connKey{}, &conn{hub: h, socket: s, tenant: tenant, presented: presented}), h.node)
+	}
 	return true
 }
 

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/centrifugal/centrifuge-go"
 	"github.com/gorilla/websocket"
 
 	"github.com/oselia-platform/oselia/app"
@@ -277,4 +278,27 @@ func TestSocketsOutlastATenantThatCannotBeReadAndDrainAtShutdown(t *testing.T) {
 
 	stop()
 	expectEnd(t, socket, codeShutdown)
+}
+
+func TestAProtobufClientHearsEvents(t *testing.T) {
+	s := newStation(t)
+	member, heard := s.As(app.Member), make(chan string, 1)
+	client := centrifuge.NewProtobufClient(s.bed.SocketURL(), centrifuge.Config{
+		Token: member.Token(), Header: http.Header{"X-Tenant-Id": {s.Slug}}, ReadTimeout: time.Minute, HandshakeTimeout: time.Minute,
+	})
+	defer client.Close()
+	client.OnPublication(func(e centrifuge.ServerPublicationEvent) {
+		if e.Tags["channel"] == "radio.news" {
+			heard <- string(e.Data)
+		}
+	})
+	if err := client.Connect(); err != nil {
+		t.Fatal(err)
+	}
+	testbed.Eventually(t, "it is connected", func() bool { return client.State() == centrifuge.StateConnected })
+	s.publish(s.bed, news.Event("binary").To(member.ID))
+	testbed.Eventually(t, "it hears", func() bool { return len(heard) == 1 })
+	if got := <-heard; got != `"binary"` {
+		t.Error(got)
+	}
 }
