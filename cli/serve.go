@@ -17,6 +17,7 @@ import (
 
 	"github.com/oselia-platform/oselia/internal/infra/drain"
 	"github.com/oselia-platform/oselia/internal/infra/embedded"
+	"github.com/oselia-platform/oselia/internal/infra/thrift"
 	"github.com/oselia-platform/oselia/internal/infra/web"
 	"github.com/oselia-platform/oselia/internal/platform"
 )
@@ -83,6 +84,7 @@ func (p *program) serve(ctx context.Context) error {
 		background, stop := context.WithCancel(context.WithoutCancel(ctx))
 		group, ctx := errgroup.WithContext(ctx)
 		group.Go(func() error { return installation.Run(background) })
+		go thrift.Run(background)
 		if private != nil {
 			group.Go(func() error { return serveOn(background, private, monitor(installation), installation.Logger) })
 		}
