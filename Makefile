@@ -86,7 +86,9 @@ test-ui: build $(MAILPIT) ## Run the UI's tests, and the browser tests
 	$(NPM) run e2e
 
 bench: ## Run the benchmarks
-	@$(SETUP) go postgres fasttext python redis
+	@$(SETUP) go postgres
+	@# A peer that is still missing is reported in the results.
+	@for program in fasttext python redis maven; do $(SETUP) $$program || true; done
 	go run ./bench $(ARGS)
 
 soak: $(MAILPIT) ## Run two nodes through a flood, and then for 30 minutes

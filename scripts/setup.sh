@@ -160,6 +160,9 @@ install_openssl() { if have apt-get; then apt_install openssl; else brew_install
 have_python() { python3 -c 'import sys, ensurepip; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
 install_python() { if have apt-get; then apt_install python3 python3-venv; else brew_install python; fi; }
 
+have_maven() { have mvn; }
+install_maven() { if have apt-get; then apt_install maven; else brew_install maven; fi; }
+
 have_redis() { have redis-server || have valkey-server; }
 install_redis() { if have apt-get; then apt_install redis-server; else brew_install redis; fi; }
 

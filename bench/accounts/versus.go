@@ -34,6 +34,7 @@ var (
 	hashGoal    = pair.Goal{Name: "password sign-in", Peer: "the hash alone", Target: 0.85}
 	browserGoal = pair.Goal{Name: "password sign-in, by the code flow", Peer: peer}
 	memoryGoal  = pair.Goal{Name: "memory after sign-ins", Peer: peer, Target: 10}
+	busyGoal    = pair.Goal{Name: "memory during sign-ins", Peer: peer}
 	readyGoal   = pair.Goal{Name: "time to ready", Peer: peer, Target: 10}
 )
 
@@ -52,7 +53,8 @@ var (
 //     same stored Argon2id hash on both sides. The whole code flow is reported too, without either side's
 //     static files: three requests to Keycloak, and five to Oselia.
 //   - The hash alone is Oselia's own hasher on every core, in this process.
-//   - Memory is the server's proportional set size, without PostgreSQL, as a further round of sign-ins ends.
+//   - Memory is the server's proportional set size, without PostgreSQL, as a further round of sign-ins ends,
+//     and three seconds later.
 //   - Time to ready runs from starting the program, on the database that the load has filled, to the first
 //     good answer of its readiness check.
 //
@@ -66,7 +68,7 @@ func RunKeycloak(ctx context.Context, out io.Writer, args []string) error {
 	return pair.Run(ctx, out, options, func(r *pair.Rig) error {
 		v := &versus{Rig: r, warm: pair.Size(options, *warm, 1), people: pair.Size(options, 10*clients, clients)}
 		return r.Fail(v.run(ctx), credentialGoals[es256], credentialGoals[rs256], refreshGoals[es256],
-			refreshGoals[rs256], browserGoal, signInGoal, hashGoal, memoryGoal, readyGoal)
+			refreshGoals[rs256], browserGoal, signInGoal, hashGoal, memoryGoal, busyGoal, readyGoal)
 	})
 }
 
@@ -213,16 +215,20 @@ func (v *versus) hashAlone() pair.Side {
 }
 
 func (v *versus) memory(ctx context.Context) error {
-	var used [2][]float64
+	var busy, rested [2][]float64
 	for range v.Rounds(3) {
 		for i, side := range []contender{v.ours, v.theirs} {
 			if _, err := v.load(side.address, side.directSignIns(side.people))(ctx); err != nil {
 				return err
 			}
-			used[i] = append(used[i], float64(side.side(nil).Processes[0].Memory())/1e6)
+			server := side.side(nil).Processes[0]
+			busy[i] = append(busy[i], float64(server.Memory())/1e6)
+			v.Rest()
+			rested[i] = append(rested[i], float64(server.Memory())/1e6)
 		}
 	}
-	v.Report(memoryGoal.Less("MB", used[0], used[1]).Noted("after all the other loads; without PostgreSQL"))
+	v.Report(memoryGoal.Less("MB", rested[0], rested[1]).Noted("three seconds after all the other loads; without PostgreSQL"))
+	v.Report(busyGoal.Less("MB", busy[0], busy[1]).Noted("as the last reply arrives; without PostgreSQL"))
 	return nil
 }
 

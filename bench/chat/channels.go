@@ -176,6 +176,7 @@ func (c *contender) fill(ctx context.Context, r *pair.Rig) (float64, error) {
 		if _, err := r.Quiet(ctx, c.Side); err != nil {
 			return 0, err
 		}
+		r.Rest()
 		for _, p := range c.Processes {
 			memory[step] += p.Memory()
 		}

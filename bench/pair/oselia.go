@@ -14,8 +14,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/apps/chat"
 	"github.com/oselia-platform/oselia/apps/projects"
@@ -115,37 +113,4 @@ func (i *Installation) Serve(ctx context.Context, flags ...string) (*Server, err
 // Side measures the server under work, and lets -profile reach it.
 func (s *Server) Side(work Work) Side {
 	return Side{Name: "Oselia", Processes: []*Process{s.Process}, Work: work, profiled: s}
-}
-
-// Profile writes the server's CPU profile to NAME.pprof, repeating work for as long as that takes.
-// It does nothing without -profile.
-func (r *Rig) Profile(ctx context.Context, name string, s *Server, work Work) error {
-	if r.Options.Profile == "" {
-		return nil
-	}
-	var profile []byte
-	group, working := errgroup.WithContext(ctx)
-	done := make(chan struct{})
-	group.Go(func() (err error) {
-		defer close(done)
-		path := fmt.Sprint("/debug/pprof/profile?seconds=", Size(r.Options, 10, 1))
-		profile, err = Fetch(working, s.metrics, Request{Path: path}, http.StatusOK)
-		return err
-	})
-	group.Go(func() error {
-		for {
-			select {
-			case <-done:
-				return nil
-			default:
-			}
-			if _, err := work(working); err != nil {
-				return err
-			}
-		}
-	})
-	if err := errors.Join(group.Wait(), os.MkdirAll(r.Options.Profile, 0o750)); err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(r.Options.Profile, name+".pprof"), profile, 0o600)
 }

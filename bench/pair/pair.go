@@ -41,7 +41,7 @@ type Options struct {
 func Flags(name string) (*flag.FlagSet, *Options) {
 	flags, o := flag.NewFlagSet(name, flag.ContinueOnError), &Options{name: name}
 	flags.BoolVar(&o.Quick, "quick", false, "only show that it works, and record to quick.json")
-	flags.StringVar(&o.Profile, "profile", "", "a `folder` for Oselia's CPU profiles, taken in a round that does not count")
+	flags.StringVar(&o.Profile, "profile", "", "a `folder` for profiles of Oselia and its SQL, taken in a round that does not count")
 	flags.BoolVar(&o.Alone, "alone", false, "where the peer is slow to set up, measure only Oselia, and record nothing of it")
 	flags.IntVar(&o.rounds, "rounds", 0, "how many rounds each side gets (default the comparison's own)")
 	flags.DurationVar(&o.length, "time", 0, "how long a round of load lasts (default 2s)")
@@ -99,9 +99,11 @@ func Run(ctx context.Context, out io.Writer, options *Options, work func(*Rig) e
 		return err
 	}
 	defer func() { _ = os.RemoveAll(r.Dir) }()
-	r.Postgres, err = embedded.Start(ctx, embedded.Options{
-		Dir: filepath.Join(r.Dir, "postgres"), Logger: slog.New(slog.DiscardHandler), Settings: postgresSettings,
-	})
+	settings := postgresSettings
+	if options.Profile != "" {
+		settings = slices.Concat(settings, statementSettings)
+	}
+	r.Postgres, err = embedded.Start(ctx, embedded.Options{Dir: filepath.Join(r.Dir, "postgres"), Logger: slog.New(slog.DiscardHandler), Settings: settings})
 	if err != nil {
 		return err
 	}
@@ -113,6 +115,11 @@ func Run(ctx context.Context, out io.Writer, options *Options, work func(*Rig) e
 	}()
 	if r.Versions["PostgreSQL"], err = r.postgresVersion(ctx); err != nil {
 		return err
+	}
+	if options.Profile != "" {
+		if err := r.trackStatements(ctx, "none"); err != nil {
+			return err
+		}
 	}
 	err = work(r)
 	return errors.Join(err, Record(ctx, options, r.results...))

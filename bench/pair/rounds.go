@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"time"
 
 	"github.com/oselia-platform/oselia/bench/cputime"
@@ -27,6 +28,9 @@ type Side struct {
 	Work      Work
 	// WarmUps is how many turns come first and do not count. Zero means one, and a negative number none.
 	WarmUps int
+	// Unfinished, if it is set, asks Database whether the side has put work off. A turn then waits
+	// for that work, and is longer by the time that it would take on all the cores.
+	Database, Unfinished string
 
 	profiled *Server
 }
@@ -68,8 +72,16 @@ func (r *Rig) Measure(ctx context.Context, side Side) (Turn, error) {
 		return Turn{}, err
 	}
 	turn, err := side.Work(ctx)
+	ownAtEnd, postgresAtEnd, _ := r.used(side) // it fails again below
 	if err == nil && turn.Operations == 0 {
 		err = errors.Join(errors.New("no operation succeeded"), turn.Failure)
+	}
+	for err == nil && side.Unfinished != "" {
+		var unfinished bool
+		if err = r.Scan(ctx, side.Database, side.Unfinished, &unfinished); !unfinished {
+			break
+		}
+		time.Sleep(5 * glance)
 	}
 	if err == nil {
 		turn.Afterwork, err = r.Quiet(ctx, side)
@@ -83,6 +95,9 @@ func (r *Rig) Measure(ctx context.Context, side Side) (Turn, error) {
 	own, postgres, err := r.used(side)
 	turn.CPU += own - ownBefore
 	turn.Postgres += postgres - postgresBefore
+	if side.Unfinished != "" {
+		turn.Elapsed += (own + postgres - ownAtEnd - postgresAtEnd) / time.Duration(runtime.NumCPU())
+	}
 	return turn, err
 }
 
@@ -147,3 +162,6 @@ func (turns Turns) Figure(values []float64) Figure {
 		Afterwork: Mean(turns.Each(func(t Turn) float64 { return t.Afterwork.Seconds() })),
 	}
 }
+
+// Rest leaves servers alone for a few seconds, in which they may give memory back.
+func (r *Rig) Rest() { time.Sleep(Size(r.Options, 3*time.Second, 0)) }

@@ -2,11 +2,11 @@ package tenancy
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"net/http"
 	"os"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -16,6 +16,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/bench/pair"
+	"github.com/oselia-platform/oselia/internal/infra/jsonout"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
 
@@ -30,26 +31,26 @@ const bareQuery = `
 
 // bareTask is apart from Oselia's own type, so that tuning that one does not move the baseline.
 type bareTask struct {
-	ID           uuid.UUID   `json:"id"`
-	ProjectID    uuid.UUID   `json:"project_id"`
-	ParentID     *uuid.UUID  `json:"parent_id"`
-	Title        string      `json:"title"`
-	Description  string      `json:"description"`
-	Status       string      `json:"status"`
-	ColumnID     uuid.UUID   `json:"column_id"`
-	Position     int64       `json:"position"`
-	AssigneeID   *uuid.UUID  `json:"assignee_id"`
-	Priority     string      `json:"priority"`
-	DueDate      pgtype.Date `json:"due_date"`
-	LabelIDs     []uuid.UUID `json:"label_ids"`
-	Archived     bool        `json:"archived"`
-	SubtaskCount int32       `json:"subtask_count"`
-	SubtasksDone int32       `json:"subtasks_done"`
-	CommentCount int32       `json:"comment_count"`
-	CreatedBy    *uuid.UUID  `json:"created_by"`
-	CreatedAt    time.Time   `json:"created_at"`
-	UpdatedAt    time.Time   `json:"updated_at"`
-	CompletedAt  *time.Time  `json:"completed_at"`
+	ID           uuid.UUID    `json:"id"`
+	ProjectID    uuid.UUID    `json:"project_id"`
+	ParentID     *uuid.UUID   `json:"parent_id"`
+	Title        string       `json:"title"`
+	Description  string       `json:"description"`
+	Status       string       `json:"status"`
+	ColumnID     uuid.UUID    `json:"column_id"`
+	Position     int64        `json:"position"`
+	AssigneeID   *uuid.UUID   `json:"assignee_id"`
+	Priority     string       `json:"priority"`
+	DueDate      *pgtype.Date `json:"due_date"`
+	LabelIDs     []uuid.UUID  `json:"label_ids"`
+	Archived     bool         `json:"archived"`
+	SubtaskCount int32        `json:"subtask_count"`
+	SubtasksDone int32        `json:"subtasks_done"`
+	CommentCount int32        `json:"comment_count"`
+	CreatedBy    *uuid.UUID   `json:"created_by"`
+	CreatedAt    time.Time    `json:"created_at"`
+	UpdatedAt    time.Time    `json:"updated_at"`
+	CompletedAt  *time.Time   `json:"completed_at"`
 }
 
 type barePlace struct {
@@ -74,7 +75,8 @@ func startBare(ctx context.Context, r *pair.Rig, oselia *pair.Installation) (pro
 	return process, address, err
 }
 
-// serveBare is net/http, pgxpool and encoding/json, as a role that row-level security passes over.
+// serveBare is net/http and pgxpool, as a role that row-level security passes over. It reads rows and writes
+// JSON as Oselia does, so the difference is what the platform adds.
 func serveBare(ctx context.Context, address, superuserURL, database string) error {
 	config, err := pgxpool.ParseConfig(superuserURL)
 	if err != nil {
@@ -98,7 +100,7 @@ func serveBare(ctx context.Context, address, superuserURL, database string) erro
 		return err
 	}
 
-	mux := http.NewServeMux()
+	mux, buffers := http.NewServeMux(), sync.Pool{New: func() any { return new([]byte) }}
 	mux.HandleFunc("GET /api/v1/projects/{id}/tasks", func(w http.ResponseWriter, r *http.Request) {
 		project, _ := uuid.Parse(r.PathValue("id")) // a bad one has no tasks
 		limit, _ := strconv.ParseInt(r.URL.Query().Get("limit"), 10, 32)
@@ -107,8 +109,12 @@ func serveBare(ctx context.Context, address, superuserURL, database string) erro
 			http.Error(w, err.Error(), http.StatusInternalServerError)
 			return
 		}
+		text := buffers.Get().(*[]byte)
+		defer buffers.Put(text)
+		*text, _ = jsonout.Append((*text)[:0], page) // the client checks it
 		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(page) // the client checks it
+		w.Header().Set("Content-Length", strconv.Itoa(len(*text)))
+		_, _ = w.Write(*text)
 	})
 	server := &http.Server{Addr: address, Handler: mux, ReadHeaderTimeout: time.Minute}
 	context.AfterFunc(ctx, func() { _ = server.Close() })
@@ -119,17 +125,20 @@ func barePage(ctx context.Context, pool *pgxpool.Pool, tenant, project uuid.UUID
 	var (
 		t        bareTask
 		priority int16
+		due      pgtype.Date
 	)
 	paging := app.Paging{Limit: limit, Sort: "created_at"}
 	tasks := make([]bareTask, 0, paging.Fetch())
 	rows, _ := pool.Query(ctx, bareQuery, tenant, project, paging.Fetch())
 	_, err := pgx.ForEachRow(rows, []any{
 		&t.ID, &t.ProjectID, &t.ParentID, &t.Title, &t.Description, &t.Status, &t.ColumnID, &t.Position,
-		&t.AssigneeID, &priority, &t.DueDate, &t.LabelIDs, &t.Archived, &t.SubtaskCount, &t.SubtasksDone, &t.CommentCount,
+		&t.AssigneeID, &priority, &due, &t.LabelIDs, &t.Archived, &t.SubtaskCount, &t.SubtasksDone, &t.CommentCount,
 		&t.CreatedBy, &t.CreatedAt, &t.UpdatedAt, &t.CompletedAt,
 	}, func() error {
 		t.Priority = [...]string{"none", "low", "medium", "high", "urgent"}[priority]
-		t.DueDate.Valid = t.DueDate.InfinityModifier == pgtype.Finite
+		if t.DueDate = nil; due.InfinityModifier == pgtype.Finite {
+			t.DueDate = new(due)
+		}
 		tasks = append(tasks, t)
 		return nil
 	})

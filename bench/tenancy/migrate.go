@@ -42,7 +42,7 @@ func RunMigrate(ctx context.Context, out io.Writer, args []string) error {
 	}
 	flags, options := pair.Flags(MigrateName)
 	count := flags.Int("tenants", 0, "how many schema tenants there are (default 1000)")
-	sample := flags.Int("sample", 50, "how many of its schemas "+peerName+" is timed on; 0 for all")
+	sample := flags.Int("sample", 50, "how many schemas "+peerName+" has, whose time is scaled up; 0 for all")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func RunMigrate(ctx context.Context, out io.Writer, args []string) error {
 		side := func(name string, work pair.Work) pair.Side { return pair.Side{Name: name, Work: work, WarmUps: -1} }
 		c := pair.Comparison{Judge: pair.Goal.Duration, Rounds: r.Rounds(3), Absent: m.absent, Note: fmt.Sprintf("%d tenants; %s", tenants, m.note)}
 		if m.sample < tenants {
-			c.Note += fmt.Sprintf("; Django has them all, but is timed on %d, and all but its start is scaled up", m.sample)
+			c.Note += fmt.Sprintf("; Django has only %d, and all but its start is scaled up", m.sample)
 		}
 		c.Goal, c.Ours, c.Theirs = idle, side("Oselia", m.migrateOurs), side(peerName, m.migrateTheirs)
 		idleErr := r.Compare(ctx, c)
@@ -79,7 +79,8 @@ func runRelease(migrations string, args []string) {
 
 type migrating struct {
 	*pair.Rig
-	// sample is how many of the tenants Django migrates. It takes each afresh, on a new connection, so each costs the same.
+	// sample is how many of the tenants Django has. It takes each afresh, on a new connection, so each costs
+	// the same. With all of them its catalog would be larger, so scaling up errs in its favour.
 	tenants, sample int
 
 	oselia    *pair.Installation
@@ -121,10 +122,9 @@ func (m *migrating) seed(ctx context.Context) (err error) {
 		return err
 	}
 	all := m.databases
-	if m.django, m.note, m.absent = mirror(ctx, m.Rig, m.oselia, slugs...); m.absent == nil {
+	if m.django, m.note, m.absent = mirror(ctx, m.Rig, m.oselia, slugs[:m.sample]...); m.absent == nil {
 		all = append(slices.Clone(all), m.django.Name)
-		m.absent = m.Exec(ctx, m.django.Name, "DELETE FROM customers_domain", fmt.Sprintf(`DELETE FROM customers_client WHERE id NOT IN (
-			SELECT id FROM customers_client WHERE schema_name ^@ 'schema_' ORDER BY random() LIMIT %d)`, m.sample))
+		m.absent = m.Exec(ctx, m.django.Name, "DELETE FROM customers_domain", "DELETE FROM customers_client WHERE NOT schema_name ^@ 'schema_'")
 	}
 	// The tenants' tables are empty, so only the catalog has anything to tidy.
 	for _, database := range all {

@@ -212,6 +212,7 @@ func (r *taskRun) scale(ctx context.Context) error {
 func (r *taskRun) create(ctx context.Context) error {
 	c := r.comparison(createGoal, r.ours.server.Side(r.ours.load(r.Rig, r.ours.create)), r.django.side(r.theirs.load(r.Rig, r.theirs.create)))
 	c.Absent = r.absent
+	c.Ours.Database, c.Ours.Unfinished = r.ours.Name, "SELECT EXISTS (SELECT FROM "+pg.Shared().Schema+".oselia_audit_unsealed)"
 	c.Note += "; both keep a counter and an audit entry, and Oselia also a quota, an event and the audit chain"
 	c.Check = func() error {
 		err := r.ours.checkStored(ctx, r.Rig, r.ours.Name, pg.Shared().Schema+".projects_tasks")
