@@ -56,9 +56,12 @@ type board struct {
 	cards map[app.ID]int32
 }
 
+func newBoard(tx app.Tx, locked Project) *board {
+	return &board{tx: tx, q: db.New(tx), piped: db.New(tx.Pipelined()), project: locked, tasks: map[string]int32{}, cards: map[app.ID]int32{}}
+}
+
 func lockProject(ctx context.Context, tx app.Tx, id app.ID) (*board, error) {
-	q := db.New(tx)
-	row, err := q.LockProject(ctx, id)
+	row, err := db.New(tx).LockProject(ctx, id)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +69,7 @@ func lockProject(ctx context.Context, tx app.Tx, id app.ID) (*board, error) {
 	if !canSee(tx, project) {
 		return nil, app.ErrNotFound
 	}
-	return &board{tx: tx, q: q, piped: db.New(tx.Pipelined()), project: project, tasks: map[string]int32{}, cards: map[app.ID]int32{}}, nil
+	return newBoard(tx, project), nil
 }
 
 // openBoard locks a project in order to change what is in it.

@@ -154,7 +154,7 @@ func (w *writer) open(ctx context.Context, tx app.Tx) (isNew bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	w.board = &board{tx: tx, q: q, project: toProject(row), tasks: map[string]int32{}, cards: map[app.ID]int32{}}
+	w.board = newBoard(tx, toProject(row))
 	w.position, err = q.LastPositionIn(ctx, row.ID)
 	return isNew, err
 }
