@@ -140,21 +140,21 @@ func TestHotRoutesKeepToTheirRoundTripsAndAllocations(t *testing.T) {
 	}
 }
 
-// copies says how 5,000 copies of a table's row are to differ. In each, n counts them.
+// copies says how 5,000 copies of a table's row are to differ. In each, i counts them.
 var copies = [][2]string{
-	{"oselia_users", `'id', md5(n::text), 'email', n || '@example.com'`},
-	{"oselia_sign_ins", `'id', md5(n::text), 'cookie_hash', NULL, 'user_id', md5(n::text)`},
-	{"oselia_refresh_tokens", `'hash', sha256(n::text::bytea)`},
-	{"oselia_risk_decisions", `'id', md5(n::text), 'user_id', md5(n::text)`},
-	{"oselia_risk_counts", `'key', -n`},
-	{"oselia_audit_entries", `'id', md5(n::text)`},
-	{"oselia_outbox", `'id', md5(n::text)`},
-	{"oselia_search_postings", `'document_id', md5(n::text)`},
-	{"oselia_search_documents", `'id', md5(n::text)`},
-	{"projects_projects", `'id', md5(n::text)`},
-	{"projects_tasks", `'id', md5(n::text), 'position', -n`},
-	{"chat_rooms", `'id', md5(n::text)`},
-	{"chat_messages", `'id', md5(n::text), 'seq', -n, 'client_id', n`},
+	{"oselia_users", `'id', md5(i::text), 'email', i || '@example.com'`},
+	{"oselia_sign_ins", `'id', md5(i::text), 'cookie_hash', NULL, 'user_id', md5(i::text)`},
+	{"oselia_refresh_tokens", `'hash', sha256(i::text::bytea)`},
+	{"oselia_risk_decisions", `'id', md5(i::text), 'user_id', md5(i::text)`},
+	{"oselia_risk_counts", `'key', -i`},
+	{"oselia_audit_entries", `'id', md5(i::text)`},
+	{"oselia_outbox", `'id', md5(i::text)`},
+	{"oselia_search_postings", `'document_id', md5(i::text)`},
+	{"oselia_search_documents", `'id', md5(i::text)`},
+	{"projects_projects", `'id', md5(i::text)`},
+	{"projects_tasks", `'id', md5(i::text), 'position', -i`},
+	{"chat_rooms", `'id', md5(i::text)`},
+	{"chat_messages", `'id', md5(i::text), 'seq', -i, 'client_id', i`},
 }
 
 // rowsRead relies on the pool giving out the connection that was used last.
@@ -180,7 +180,7 @@ func TestHotRoutesReadFewRowsOfLargeTables(t *testing.T) {
 	}
 	for _, c := range copies {
 		w.bed.Tamper(pg.Shared(), fmt.Sprintf(`INSERT INTO %[1]s SELECT copy.*
-			FROM (SELECT * FROM %[1]s WHERE tenant_id = '%[3]s' LIMIT 1) AS t, generate_series(1, 5000) AS n,
+			FROM (SELECT * FROM %[1]s WHERE tenant_id = '%[3]s' LIMIT 1) AS t, generate_series(1, 5000) AS i,
 				jsonb_populate_record(NULL::%[1]s, to_jsonb(t) || jsonb_build_object(%[2]s)) AS copy;
 			DO $$ BEGIN ASSERT (SELECT count(*) FROM %[1]s) > 5000; END $$; ANALYZE %[1]s`, c[0], c[1], w.ID))
 	}
