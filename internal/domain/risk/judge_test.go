@@ -280,8 +280,10 @@ func TestRiskIsAssessedAtRefresh(t *testing.T) {
 	}
 	// Midnight can come between two of them, but not twice.
 	before := len(w.decisions(""))
-	if phone.refresh() != 200 || phone.refresh() != 200 || len(w.decisions("")) > before+1 {
-		t.Error("routine refreshes are recorded again and again")
+	for range 3 {
+		if phone.refresh() != 200 || len(w.decisions("")) > before+1 {
+			t.Error("routine refreshes are recorded again and again")
+		}
 	}
 	if phone.moved(singapore, "python-requests/2.32").refresh() != 400 || phone.me().code != 401 {
 		t.Errorf("a stolen refresh token did not end its sign-in: %+v", w.latest())

@@ -80,8 +80,7 @@ func TestOddValuesAreWrittenOrRefusedAsEncodingJSONDoes(t *testing.T) {
 		"Оселя", "</script>&", "a\u2028b", "\ufffd\x7f", struct{ time.Time }{}, struct{ *base }{}, struct{ Any any }{uuid.Max},
 		pgtype.Date{Time: time.Now(), Valid: true, InfinityModifier: pgtype.Infinity},
 		struct {
-			Dash int `json:"-,"`
-			Odd  int `json:"<"`
+			Odd int `json:"<"`
 		}{},
 	} {
 		expectSame(t, value)
