@@ -152,7 +152,7 @@ func (p *person) signIn(ctx context.Context, c *pair.Client, withTokens bool) (t
 func (o *oselia) issuer(ctx context.Context) (*issuer, error) {
 	i := &issuer{
 		address: o.Address, grantPath: "/oauth/token", keysPath: "/oauth/jwks", clients: map[string]client{},
-		side: o.Side, visit: visitOselia,
+		side: func(work pair.Work) pair.Side { return o.Side(work) }, visit: visitOselia,
 		direct: func(ctx context.Context, c *pair.Client, p *person) (tokens, error) { return p.signIn(ctx, c, true) },
 	}
 	for _, algorithm := range algorithms {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/oselia-platform/oselia/bench/cputime"
 	"github.com/oselia-platform/oselia/bench/pair"
@@ -67,8 +68,9 @@ func RunKeycloak(ctx context.Context, out io.Writer, args []string) error {
 	}
 	return pair.Run(ctx, out, options, func(r *pair.Rig) error {
 		v := &versus{Rig: r, warm: pair.Size(options, *warm, 1), people: pair.Size(options, 10*clients, clients)}
-		return r.Fail(v.run(ctx), credentialGoals[es256], credentialGoals[rs256], refreshGoals[es256],
+		err := r.Fail(v.run(ctx), credentialGoals[es256], credentialGoals[rs256], refreshGoals[es256],
 			refreshGoals[rs256], browserGoal, signInGoal, hashGoal, memoryGoal, busyGoal, readyGoal)
+		return errors.Join(err, pair.PeerFailure(v.absent))
 	})
 }
 
@@ -76,15 +78,20 @@ func RunKeycloak(ctx context.Context, out io.Writer, args []string) error {
 type contender struct {
 	*issuer
 	people []*person
+	// restart stops its server and starts it again, and returns the time to ready.
+	restart func(context.Context) (time.Duration, error)
 }
 
 type versus struct {
 	*pair.Rig
 	warm, people int
 	hash         string
+	cost         argon2
 	oselia       *oselia
 	keycloak     *keycloak
-	ours, theirs contender
+	// sides are Oselia and, unless it is absent, Keycloak.
+	sides  []contender
+	absent error
 }
 
 func (v *versus) run(ctx context.Context) error {
@@ -104,32 +111,55 @@ func (v *versus) setUp(ctx context.Context) (err error) {
 	if err := v.Scan(ctx, v.oselia.Name, anyHash, &v.hash); err != nil {
 		return err
 	}
-	hash, err := parseArgon2(v.hash)
-	if err != nil {
+	if v.cost, err = parseArgon2(v.hash); err != nil {
 		return err
 	}
-	if v.keycloak, err = installKeycloak(ctx, v.Rig, hash); err != nil {
+	if err := v.oselia.start(ctx); err != nil {
+		return err
+	}
+	ours := contender{people: newPeople(v.people), restart: func(ctx context.Context) (time.Duration, error) {
+		v.oselia.Stop()
+		if err := v.oselia.start(ctx); err != nil {
+			return 0, err
+		}
+		return v.oselia.Ready, nil
+	}}
+	if ours.issuer, err = v.oselia.issuer(ctx); err != nil {
+		return err
+	}
+	if err := v.admit(ctx, ours); err != nil {
+		return err
+	}
+	v.absent = v.setUpKeycloak(ctx)
+	return nil
+}
+
+func (v *versus) setUpKeycloak(ctx context.Context) (err error) {
+	if v.Alone {
+		return pair.ErrAlone
+	}
+	if v.keycloak, err = installKeycloak(ctx, v.Rig, v.cost); err != nil {
 		return err
 	}
 	pair.Progress("Starting Keycloak.")
 	if _, err := v.keycloak.start(ctx); err != nil {
 		return err
 	}
-	if err := v.oselia.start(ctx); err != nil {
+	theirs := contender{people: newPeople(v.people), restart: func(ctx context.Context) (time.Duration, error) {
+		v.keycloak.Stop()
+		return v.keycloak.start(ctx)
+	}}
+	if theirs.issuer, err = v.keycloak.issuer(ctx, theirs.people); err != nil {
 		return err
 	}
-	v.ours.people, v.theirs.people = newPeople(v.people), newPeople(v.people)
-	if v.ours.issuer, err = v.oselia.issuer(ctx); err != nil {
-		return err
+	return v.admit(ctx, theirs)
+}
+
+func (v *versus) admit(ctx context.Context, c contender) error {
+	if err := errors.Join(c.loadKeys(ctx), c.checkRotation(ctx, c.people[0])); err != nil {
+		return fmt.Errorf("%s: %w", c.side(nil).Name, err)
 	}
-	if v.theirs.issuer, err = v.keycloak.issuer(ctx, v.theirs.people); err != nil {
-		return err
-	}
-	for _, side := range []contender{v.ours, v.theirs} {
-		if err := errors.Join(side.loadKeys(ctx), side.checkRotation(ctx, side.people[0])); err != nil {
-			return fmt.Errorf("%s: %w", side.side(nil).Name, err)
-		}
-	}
+	v.sides = append(v.sides, c)
 	return nil
 }
 
@@ -137,37 +167,54 @@ func (v *versus) load(address string, do operation) pair.Work {
 	return (&pair.Load{Address: address, Clients: clients, Time: v.Time(), Do: do}).Run
 }
 
-// compare reports the two sides' rates. It returns their turns, and then those of any further sides.
+// compare reports the sides' rates. It returns Oselia's turns first, and those of any further sides last.
 func (v *versus) compare(
-	ctx context.Context, goal pair.Goal, warm int, ours, theirs operation, further ...pair.Side,
+	ctx context.Context, goal pair.Goal, warm int, prepare func(contender) (operation, error), further ...pair.Side,
 ) ([]pair.Turns, error) {
-	sides := []pair.Side{v.ours.side(v.load(v.ours.address, ours)), v.theirs.side(v.load(v.theirs.address, theirs))}
-	sides[1].WarmUps = warm
+	var sides []pair.Side
+	for i, c := range v.sides {
+		do, err := prepare(c)
+		if err != nil {
+			return nil, err
+		}
+		if sides = append(sides, c.side(v.load(c.address, do))); i > 0 {
+			sides[i].WarmUps = warm
+		}
+	}
+	if err := v.Settle(ctx, v.databases()...); err != nil {
+		return nil, err
+	}
 	turns, err := v.Alternate(ctx, fileName(goal), v.Rounds(5), slices.Concat(sides, further)...)
 	if err != nil {
 		return nil, err
 	}
-	rates := turns[1].Rates()
-	v.Report(goal.Rate(turns[0], turns[1]).Noted("%d clients, %d users; Keycloak's last round was %.2f times its first",
-		clients, v.people, rates[len(rates)-1]/rates[0]))
+	theirs := turns[len(sides)-1]
+	result := goal.Rate(turns[0], theirs).Noted("%d clients, %d users", clients, v.people)
+	if rates := theirs.Rates(); v.absent == nil {
+		result.Note += fmt.Sprintf("; Keycloak's last round was %.2f times its first", rates[len(rates)-1]/rates[0])
+	}
+	v.ReportOurs(result, v.absent)
 	return turns, nil
+}
+
+func (v *versus) databases() []string {
+	if v.absent != nil {
+		return []string{v.oselia.Name}
+	}
+	return []string{v.oselia.Name, v.keycloak.database.Name}
 }
 
 func (v *versus) tokens(ctx context.Context) error {
 	warm := map[string]int{es256: v.warm, rs256: v.warm / 3}
 	for _, algorithm := range algorithms {
-		ours, theirs := v.ours.clientCredentials(algorithm), v.theirs.clientCredentials(algorithm)
-		if _, err := v.compare(ctx, credentialGoals[algorithm], warm[algorithm], ours, theirs); err != nil {
+		prepare := func(c contender) (operation, error) { return c.clientCredentials(algorithm), nil }
+		if _, err := v.compare(ctx, credentialGoals[algorithm], warm[algorithm], prepare); err != nil {
 			return err
 		}
 	}
 	for _, algorithm := range algorithms {
-		ours, ourErr := v.ours.refreshes(ctx, algorithm, v.ours.people)
-		theirs, theirErr := v.theirs.refreshes(ctx, algorithm, v.theirs.people)
-		if err := errors.Join(ourErr, theirErr, v.Settle(ctx, v.oselia.Name, v.keycloak.database.Name)); err != nil {
-			return err
-		}
-		if _, err := v.compare(ctx, refreshGoals[algorithm], warm[algorithm], ours, theirs); err != nil {
+		prepare := func(c contender) (operation, error) { return c.refreshes(ctx, algorithm, c.people) }
+		if _, err := v.compare(ctx, refreshGoals[algorithm], warm[algorithm], prepare); err != nil {
 			return err
 		}
 	}
@@ -175,12 +222,10 @@ func (v *versus) tokens(ctx context.Context) error {
 }
 
 func (v *versus) signIns(ctx context.Context) error {
-	ours, theirs := v.ours.browserSignIns(v.ours.people), v.theirs.browserSignIns(v.theirs.people)
-	if _, err := v.compare(ctx, browserGoal, v.warm/3, ours, theirs); err != nil {
+	if _, err := v.compare(ctx, browserGoal, v.warm/3, func(c contender) (operation, error) { return c.browserSignIns(c.people), nil }); err != nil {
 		return err
 	}
-	ours, theirs = v.ours.directSignIns(v.ours.people), v.theirs.directSignIns(v.theirs.people)
-	turns, err := v.compare(ctx, signInGoal, v.warm/3, ours, theirs, v.hashAlone())
+	turns, err := v.compare(ctx, signInGoal, v.warm/3, func(c contender) (operation, error) { return c.directSignIns(c.people), nil }, v.hashAlone())
 	if err != nil {
 		return err
 	}
@@ -188,13 +233,13 @@ func (v *versus) signIns(ctx context.Context) error {
 	for _, turn := range turns[0] {
 		signIns += turn.Operations
 	}
-	if err := errors.Join(v.oselia.checkRisk(ctx, signIns), v.keycloak.checkHashes(ctx, v.people)); err != nil {
-		return err
+	if err = v.oselia.checkRisk(ctx, signIns); err == nil && v.absent == nil {
+		err = v.keycloak.checkHashes(ctx, v.people)
 	}
-	hash := v.keycloak.hash
-	v.Report(hashGoal.Rate(turns[0], turns[2]).
-		Noted("Argon2id, m=%d, t=%d, p=%d", hash.memory, hash.passes, hash.lanes))
-	return nil
+	if err == nil {
+		v.Report(hashGoal.Rate(turns[0], turns[len(turns)-1]).Noted("Argon2id, m=%d, t=%d, p=%d", v.cost.memory, v.cost.passes, v.cost.lanes))
+	}
+	return err
 }
 
 func (v *versus) hashAlone() pair.Side {
@@ -214,41 +259,45 @@ func (v *versus) hashAlone() pair.Side {
 	}}
 }
 
+// reportLess takes each side's values.
+func (v *versus) reportLess(goal pair.Goal, unit string, values [][]float64, note string) {
+	v.ReportOurs(goal.Less(unit, values[0], values[len(values)-1]).Noted("%s", note), v.absent)
+}
+
 func (v *versus) memory(ctx context.Context) error {
-	var busy, rested [2][]float64
+	busy, rested := make([][]float64, len(v.sides)), make([][]float64, len(v.sides))
 	for range v.Rounds(3) {
-		for i, side := range []contender{v.ours, v.theirs} {
-			if _, err := v.load(side.address, side.directSignIns(side.people))(ctx); err != nil {
+		for i, c := range v.sides {
+			if _, err := v.load(c.address, c.directSignIns(c.people))(ctx); err != nil {
 				return err
 			}
-			server := side.side(nil).Processes[0]
+			server := c.side(nil).Processes[0]
 			busy[i] = append(busy[i], float64(server.Memory())/1e6)
 			v.Rest()
 			rested[i] = append(rested[i], float64(server.Memory())/1e6)
 		}
 	}
-	v.Report(memoryGoal.Less("MB", rested[0], rested[1]).Noted("three seconds after all the other loads; without PostgreSQL"))
-	v.Report(busyGoal.Less("MB", busy[0], busy[1]).Noted("as the last reply arrives; without PostgreSQL"))
+	v.reportLess(memoryGoal, "MB", rested, "three seconds after all the other loads; without PostgreSQL")
+	v.reportLess(busyGoal, "MB", busy, "as the last reply arrives; without PostgreSQL")
 	return nil
 }
 
 func (v *versus) readiness(ctx context.Context) error {
 	pair.Progress("Measuring the time to ready.")
-	v.oselia.Stop()
-	v.keycloak.Stop()
-	var ours, theirs []float64
+	seconds := make([][]float64, len(v.sides))
 	for range v.Rounds(3) {
-		if err := v.oselia.start(ctx); err != nil {
-			return err
+		for i, c := range v.sides {
+			ready, err := c.restart(ctx)
+			if err != nil {
+				return err
+			}
+			seconds[i] = append(seconds[i], ready.Seconds())
+			// A server that has just started is still busy, and would slow the other's start.
+			if _, err := v.Quiet(ctx, c.side(nil)); err != nil {
+				return err
+			}
 		}
-		v.oselia.Stop()
-		ready, err := v.keycloak.start(ctx)
-		if err != nil {
-			return err
-		}
-		v.keycloak.Stop()
-		ours, theirs = append(ours, v.oselia.Ready.Seconds()), append(theirs, ready.Seconds())
 	}
-	v.Report(readyGoal.Less("s", ours, theirs))
+	v.reportLess(readyGoal, "s", seconds, "on the database that the loads have filled")
 	return nil
 }

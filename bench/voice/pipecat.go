@@ -63,14 +63,16 @@ func RunPipecat(ctx context.Context, out io.Writer, args []string) error {
 	marked := pair.Goal{Name: "voice lessons per core", Peer: "Pipecat", Target: 20}
 	detected := pair.Goal{Name: "voice lessons per core, speech found by the server", Peer: "Pipecat"}
 	return pair.Run(ctx, out, options, func(r *pair.Rig) error {
-		python, err := r.Python(ctx, "pipecat", "pipecat-ai")
-		if err != nil {
-			return r.Fail(err, marked, detected)
+		var python *pair.Python
+		absent := pair.ErrAlone
+		if !r.Alone {
+			python, absent = r.Python(ctx, "pipecat", "pipecat-ai")
 		}
+		err := pair.PeerFailure(absent)
 		providers := standIns()
 		defer providers.Close()
 		for _, s := range []setting{{marked, false, *ours, *theirs}, {detected, true, *ours / 3, *theirs / 16}} {
-			err = errors.Join(err, r.Fail(s.compare(ctx, r, python, providers.URL+"/v1"), s.goal))
+			err = errors.Join(err, r.Fail(s.compare(ctx, r, python, absent, providers.URL+"/v1"), s.goal))
 		}
 		return err
 	})
@@ -143,17 +145,23 @@ func (s setting) startPipecat(
 	return &school{Process: process, lessons: s.theirs, open: open}, err
 }
 
-func (s setting) compare(ctx context.Context, r *pair.Rig, python *pair.Python, providers string) error {
+func (s setting) compare(ctx context.Context, r *pair.Rig, python *pair.Python, absent error, providers string) error {
 	ours, err := s.startOselia(ctx, r, providers)
 	if err != nil {
 		return err
 	}
 	defer ours.Stop()
-	theirs, err := s.startPipecat(ctx, r, python, providers)
-	if err != nil {
-		return err
+	// Without the peer, Oselia stands in for it in the sums, of which only its own are reported.
+	sides := []*school{ours}
+	if absent == nil {
+		peer, err := s.startPipecat(ctx, r, python, providers)
+		if err != nil {
+			return err
+		}
+		defer peer.Stop()
+		sides = append(sides, peer)
 	}
-	defer theirs.Stop()
+	theirs := sides[len(sides)-1]
 
 	pair.Progress("Measuring %s.", s.goal.Name)
 	rounds := pair.Size(r.Options, r.Rounds(4), 1)
@@ -165,7 +173,7 @@ func (s setting) compare(ctx context.Context, r *pair.Rig, python *pair.Python, 
 	running, cancel := context.WithDeadline(ctx, end.Add(2*period))
 	defer cancel()
 	group, running := errgroup.WithContext(running)
-	for _, side := range []*school{ours, theirs} {
+	for _, side := range sides {
 		for n := range side.lessons {
 			group.Go(func() error { return side.Explain(side.attend(running, n, s.detect, steady, end)) })
 		}
@@ -192,8 +200,10 @@ func (s setting) compare(ctx context.Context, r *pair.Rig, python *pair.Python, 
 	}
 	result := s.goal.More("lessons a core", our.Each(perCore), their.Each(perCore))
 	result.Ours, result.Theirs = our.Figure(our.Each(perCore)), their.Figure(their.Each(perCore))
-	r.Report(result.Noted("CPU is for a question and its answer; Oselia: %s; Pipecat: %s",
-		ours.describe(result.Ours, ourMemory), theirs.describe(result.Theirs, theirMemory)))
+	if result.Note = "CPU is for a question and its answer; Oselia: " + ours.describe(result.Ours, ourMemory); absent == nil {
+		result.Note += "; Pipecat: " + theirs.describe(result.Theirs, theirMemory)
+	}
+	r.ReportOurs(result, absent)
 	return nil
 }
 
