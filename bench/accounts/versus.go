@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/oselia-platform/oselia/bench/cputime"
@@ -55,7 +56,7 @@ var (
 //     static files: three requests to Keycloak, and five to Oselia.
 //   - The hash alone is Oselia's own hasher on every core, in this process.
 //   - Memory is the server's proportional set size, without PostgreSQL, as a further round of sign-ins ends,
-//     and three seconds later.
+//     and after a rest.
 //   - Time to ready runs from starting the program, on the database that the load has filled, to the first
 //     good answer of its readiness check.
 //
@@ -63,14 +64,18 @@ var (
 func RunKeycloak(ctx context.Context, out io.Writer, args []string) error {
 	flags, options := pair.Flags(KeycloakName)
 	warm := flags.Int("warm", 24, "rounds that warm Keycloak up for a new grant; other loads get a third as many")
+	only := flags.String("only", "tokens,sign-in,memory,ready", "the comparisons to make")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
+	v := &versus{warm: pair.Size(options, *warm, 1), people: pair.Size(options, 10*clients, clients)}
+	steps, goals, err := v.choose(*only)
+	if err != nil {
+		return err
+	}
 	return pair.Run(ctx, out, options, func(r *pair.Rig) error {
-		v := &versus{Rig: r, warm: pair.Size(options, *warm, 1), people: pair.Size(options, 10*clients, clients)}
-		err := r.Fail(v.run(ctx), credentialGoals[es256], credentialGoals[rs256], refreshGoals[es256],
-			refreshGoals[rs256], browserGoal, signInGoal, hashGoal, memoryGoal, busyGoal, readyGoal)
-		return errors.Join(err, pair.PeerFailure(v.absent))
+		v.Rig = r
+		return errors.Join(r.Fail(v.run(ctx, steps), goals...), pair.PeerFailure(v.absent))
 	})
 }
 
@@ -81,6 +86,8 @@ type contender struct {
 	// restart stops its server and starts it again, and returns the time to ready.
 	restart func(context.Context) (time.Duration, error)
 }
+
+func (c contender) megabytes() float64 { return float64(c.side(nil).Processes[0].Memory()) / 1e6 }
 
 type versus struct {
 	*pair.Rig
@@ -94,8 +101,29 @@ type versus struct {
 	absent error
 }
 
-func (v *versus) run(ctx context.Context) error {
-	for _, step := range []func(context.Context) error{v.setUp, v.tokens, v.signIns, v.memory, v.readiness} {
+type step func(context.Context) error
+
+func (v *versus) choose(names string) (steps []step, goals []pair.Goal, err error) {
+	known := map[string]struct {
+		step
+		goals []pair.Goal
+	}{
+		"tokens":  {v.tokens, []pair.Goal{credentialGoals[es256], credentialGoals[rs256], refreshGoals[es256], refreshGoals[rs256]}},
+		"sign-in": {v.signIns, []pair.Goal{browserGoal, signInGoal, hashGoal}},
+		"memory":  {v.memory, []pair.Goal{memoryGoal, busyGoal}},
+		"ready":   {v.readiness, []pair.Goal{readyGoal}},
+	}
+	for name := range strings.SplitSeq(names, ",") {
+		if known[name].step == nil {
+			return nil, nil, fmt.Errorf("-only takes tokens, sign-in, memory and ready, but not %q", name)
+		}
+		steps, goals = append(steps, known[name].step), append(goals, known[name].goals...)
+	}
+	return steps, goals, nil
+}
+
+func (v *versus) run(ctx context.Context, steps []step) error {
+	for _, step := range append([]step{v.setUp}, steps...) {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -271,13 +299,14 @@ func (v *versus) memory(ctx context.Context) error {
 			if _, err := v.load(c.address, c.directSignIns(c.people))(ctx); err != nil {
 				return err
 			}
-			server := c.side(nil).Processes[0]
-			busy[i] = append(busy[i], float64(server.Memory())/1e6)
-			v.Rest()
-			rested[i] = append(rested[i], float64(server.Memory())/1e6)
+			busy[i] = append(busy[i], c.megabytes())
+		}
+		v.Rest()
+		for i, c := range v.sides {
+			rested[i] = append(rested[i], c.megabytes())
 		}
 	}
-	v.reportLess(memoryGoal, "MB", rested, "three seconds after all the other loads; without PostgreSQL")
+	v.reportLess(memoryGoal, "MB", rested, "at rest, after all the other loads; without PostgreSQL")
 	v.reportLess(busyGoal, "MB", busy, "as the last reply arrives; without PostgreSQL")
 	return nil
 }

@@ -163,5 +163,5 @@ func (turns Turns) Figure(values []float64) Figure {
 	}
 }
 
-// Rest leaves servers alone for a few seconds, in which they may give memory back.
-func (r *Rig) Rest() { time.Sleep(Size(r.Options, 3*time.Second, 0)) }
+// Rest leaves servers alone for a while, in which they may give memory back.
+func (r *Rig) Rest() { time.Sleep(Size(r.Options, 18*time.Second, 0)) }

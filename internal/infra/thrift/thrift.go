@@ -13,6 +13,9 @@ const (
 	lookEvery = time.Second
 	// A process is at rest while it allocates less than this between two looks.
 	restingBytes = 1 << 20
+	// restingLooks must pass first. A burst that follows has to fetch every page again, which can
+	// take a virtual machine most of a second.
+	restingLooks = 15
 	// leastGrowth is what makes a collection worth its time.
 	leastGrowth = 4 << 20
 )
@@ -30,12 +33,16 @@ func read() usage {
 type watcher struct {
 	last  usage
 	floor uint64
+	// resting counts the looks since the process was last busy.
+	resting int
 }
 
 func (w *watcher) due(now usage) bool {
-	resting := now.allocated-w.last.allocated < restingBytes
+	if w.resting++; now.allocated-w.last.allocated >= restingBytes {
+		w.resting = 0
+	}
 	w.last, w.floor = now, min(w.floor, now.held)
-	return resting && now.held > w.floor+max(leastGrowth, w.floor/8)
+	return w.resting >= restingLooks && now.held > w.floor+max(leastGrowth, w.floor/8)
 }
 
 // Run watches until ctx ends. It affects the whole process, so it is not for a library to call.

@@ -8,17 +8,21 @@ func TestMemoryGoesBackOnlyAtRestAndAfterGrowth(t *testing.T) {
 	for _, step := range []struct {
 		what string
 		usage
-		due bool
+		looks int
+		due   bool
 	}{
-		{"busy", usage{500 * mb, 200 * mb}, false},
-		{"still busy", usage{502 * mb, 200 * mb}, false},
-		{"at rest", usage{502 * mb, 200 * mb}, true},
-		{"hardly above the floor", usage{502 * mb, 43 * mb}, false},
-		{"after Go has given some back itself", usage{502 * mb, 20 * mb}, false},
-		{"above that", usage{502 * mb, 43 * mb}, true},
+		{"busy", usage{500 * mb, 200 * mb}, 1, false},
+		{"still busy", usage{502 * mb, 200 * mb}, 1, false},
+		{"in a pause", usage{502 * mb, 200 * mb}, restingLooks - 1, false},
+		{"at rest", usage{502 * mb, 200 * mb}, 1, true},
+		{"hardly above the floor", usage{502 * mb, 43 * mb}, 1, false},
+		{"after Go has given some back itself", usage{502 * mb, 20 * mb}, 1, false},
+		{"above that", usage{502 * mb, 43 * mb}, 1, true},
 	} {
-		if w.due(step.usage) != step.due {
-			t.Errorf("%s: want %v", step.what, step.due)
+		for range step.looks {
+			if w.due(step.usage) != step.due {
+				t.Errorf("%s: want %v", step.what, step.due)
+			}
 		}
 	}
 	if now := read(); now.allocated == 0 || now.held == 0 {
