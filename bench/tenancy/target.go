@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strconv"
 	"sync/atomic"
+	"time"
 
 	"github.com/oselia-platform/oselia/bench/boards"
 	"github.com/oselia-platform/oselia/bench/pair"
@@ -60,8 +61,8 @@ func (t *target) create(ctx context.Context, c *pair.Client, n int) error {
 	return nil
 }
 
-func (t *target) load(r *pair.Rig, do func(context.Context, *pair.Client, int) error) pair.Work {
-	return (&pair.Load{Address: t.address, Clients: clients, Time: r.Time(), Do: do}).Run
+func (t *target) load(length time.Duration, do func(context.Context, *pair.Client, int) error) pair.Work {
+	return (&pair.Load{Address: t.address, Clients: clients, Time: length, Do: do}).Run
 }
 
 // visit lists each tenant's tasks once, so that no round meets a tenant that the server has not seen.

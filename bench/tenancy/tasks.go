@@ -175,15 +175,15 @@ func (r *taskRun) start(ctx context.Context) (err error) {
 
 func (r *taskRun) comparison(goal pair.Goal, ours, theirs pair.Side) pair.Comparison {
 	return pair.Comparison{
-		Goal: goal, Judge: pair.Goal.Rate, Rounds: r.Rounds(8), Ours: ours, Theirs: theirs,
+		Goal: goal, Judge: pair.Goal.Rate, Rounds: r.Rounds(12), Ours: ours, Theirs: theirs,
 		Note: fmt.Sprintf("%d tenants on the row tier with %d tasks each, taken in turn by %d clients", r.tenants, tasksEach, clients),
 	}
 }
 
-func (r *taskRun) listing(s *served) pair.Side { return s.server.Side(s.load(r.Rig, s.list)) }
+func (r *taskRun) listing(s *served) pair.Side { return s.server.Side(s.load(r.Time(), s.list)) }
 
 func (r *taskRun) list(ctx context.Context) error {
-	c := r.comparison(listGoal, r.listing(&r.ours), r.django.side(r.theirs.load(r.Rig, r.theirs.list)))
+	c := r.comparison(listGoal, r.listing(&r.ours), r.django.side(r.theirs.load(r.Time(), r.theirs.list)))
 	c.Absent = r.absent
 	return r.Compare(ctx, c)
 }
@@ -198,7 +198,7 @@ func (r *taskRun) bare(ctx context.Context) error {
 	if err := checkAlike(ctx, &r.ours.target, bare); err != nil {
 		return err
 	}
-	theirs := pair.Side{Name: bareGoal.Peer, Processes: []*pair.Process{process}, Work: bare.load(r.Rig, bare.list)}
+	theirs := pair.Side{Name: bareGoal.Peer, Processes: []*pair.Process{process}, Work: bare.load(r.Time(), bare.list)}
 	return r.Compare(ctx, r.comparison(bareGoal, r.listing(&r.ours), theirs))
 }
 
@@ -210,8 +210,9 @@ func (r *taskRun) scale(ctx context.Context) error {
 }
 
 func (r *taskRun) create(ctx context.Context) error {
-	c := r.comparison(createGoal, r.ours.server.Side(r.ours.load(r.Rig, r.ours.create)), r.django.side(r.theirs.load(r.Rig, r.theirs.create)))
-	c.Absent = r.absent
+	// A round must be longer than Oselia gathers audit entries, or each would be sealed alone.
+	c := r.comparison(createGoal, r.ours.server.Side(r.ours.load(5*r.Time(), r.ours.create)), r.django.side(r.theirs.load(5*r.Time(), r.theirs.create)))
+	c.Absent, c.Rounds = r.absent, r.Rounds(3)
 	c.Ours.Database, c.Ours.Unfinished = r.ours.Name, "SELECT EXISTS (SELECT FROM "+pg.Shared().Schema+".oselia_audit_unsealed)"
 	c.Note += "; both keep a counter and an audit entry, and Oselia also a quota, an event and the audit chain"
 	c.Check = func() error {
