@@ -31,7 +31,7 @@ func ControlMigrations() ([]pg.MigrationSet, error) { return load("control", "")
 
 // TenantMigrations make the tables of every placement: the platform's, then the apps'.
 func TenantMigrations(apps []app.App) ([]pg.MigrationSet, error) {
-	sets, err := load("migrations", "oselia_")
+	sets, err := load("migrations", pg.PlatformPrefix)
 	if err != nil {
 		return nil, err
 	}

@@ -70,9 +70,17 @@ type policy struct {
 	Check      string   `json:"check"`
 }
 
-func readCatalog(ctx context.Context, conn *pgx.Conn, schema string, r roles) (catalog, error) {
+// reach is which of a schema's tables are looked at.
+type reach bool
+
+const (
+	everyTable    reach = true
+	touchedTables reach = false
+)
+
+func readCatalog(ctx context.Context, conn *pgx.Conn, schema string, r roles, tables reach) (catalog, error) {
 	var found catalog
-	err := conn.QueryRow(ctx, catalogQuery, quote(schema), r.request, r.mover).Scan(&found)
+	err := conn.QueryRow(ctx, catalogQuery, quote(schema), r.request, r.mover, bool(tables)).Scan(&found)
 	return found, err
 }
 

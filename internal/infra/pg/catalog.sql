@@ -64,5 +64,9 @@ SELECT json_build_object(
         LEFT JOIN LATERAL (
             SELECT attnum, atttypid, attnotnull FROM pg_attribute WHERE attrelid = c.oid AND attname = 'tenant_id' LIMIT 1
         ) AS a ON true
-        WHERE o.classid = 'pg_class'::regclass
+        -- Unless $4 asks for all, only what this transaction may have changed. Every change to a table
+        -- leaves it locked, but for a grant, which writes to its row or to a column's.
+        WHERE o.classid = 'pg_class'::regclass AND ($4::boolean OR c.relkind <> 'r' OR age(c.xmin) <= 0
+            OR c.oid = ANY (ARRAY(SELECT relation FROM pg_locks WHERE pid = pg_backend_pid()))
+            OR (SELECT true FROM pg_attribute WHERE attrelid = c.oid AND attacl IS NOT NULL LIMIT 1))
         ORDER BY c.relname))

@@ -30,8 +30,8 @@ type gap struct {
 
 // guard refuses a schema that breaks a rule, and otherwise adds to each table
 // the policies, grants and trigger that it lacks.
-func (c *Cluster) guard(ctx context.Context, conn *pgx.Conn, schema string) error {
-	found, err := readCatalog(ctx, conn, schema, c.roles)
+func (c *Cluster) guard(ctx context.Context, conn *pgx.Conn, schema string, tables reach) error {
+	found, err := readCatalog(ctx, conn, schema, c.roles, tables)
 	if err != nil {
 		return fmt.Errorf("inspect schema %s: %w", schema, err)
 	}
@@ -60,7 +60,7 @@ func (c *Cluster) Repair(ctx context.Context, p Placement) error {
 	if err := c.migrating(ctx, scope, false, func(conn *pgx.Conn) error { return c.guardScope(ctx, conn) }); err != nil {
 		return err
 	}
-	return c.migrating(ctx, p, false, func(conn *pgx.Conn) error { return c.guard(ctx, conn, p.Schema) })
+	return c.migrating(ctx, p, false, func(conn *pgx.Conn) error { return c.guard(ctx, conn, p.Schema, everyTable) })
 }
 
 func (c catalog) gaps(schema string, r roles) []gap {

@@ -33,7 +33,7 @@ func (c *Cluster) Inspect(ctx context.Context, p Placement, sets []MigrationSet,
 	options := pgx.TxOptions{BeginQuery: "BEGIN READ ONLY; SET LOCAL search_path = " + quote(p.Schema)}
 	err = c.asOwner(ctx, p.Database, func(conn *pgx.Conn) error {
 		return pgx.BeginTxFunc(ctx, conn, options, func(pgx.Tx) error {
-			found, err := readCatalog(ctx, conn, p.Schema, c.roles)
+			found, err := readCatalog(ctx, conn, p.Schema, c.roles, everyTable)
 			if err != nil {
 				return err
 			}

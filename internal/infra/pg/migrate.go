@@ -15,8 +15,11 @@ import (
 // so it gives up early, to be tried again.
 const migrationLockTimeout = "5s"
 
+// PlatformPrefix starts the names of the platform's own tenant tables.
+const PlatformPrefix = "oselia_"
+
 // Migrate brings a placement up to date in one transaction: every pending
-// migration applies and every table is guarded, or nothing changes.
+// migration applies and every table that it touched is guarded, or nothing changes.
 func (c *Cluster) Migrate(ctx context.Context, p Placement, sets []MigrationSet) error {
 	c, err := c.at(ctx, p)
 	if err != nil {
@@ -44,7 +47,9 @@ func (c *Cluster) migratePlacement(ctx context.Context, p Placement, sets []Migr
 		if err := refuseStrays(ctx, conn, p.Schema); err != nil {
 			return err
 		}
-		return c.guard(ctx, conn, p.Schema)
+		// Reading every table's guards takes longer than most migrations. The platform's own may change what they are.
+		ours := slices.ContainsFunc(pending, func(set MigrationSet) bool { return set.Prefix == PlatformPrefix })
+		return c.guard(ctx, conn, p.Schema, reach(ours))
 	})
 }
 

@@ -3,6 +3,8 @@ package pg
 import (
 	"strings"
 	"testing"
+
+	"github.com/jackc/pgx/v5"
 )
 
 func TestAMigrationThatBreaksARuleIsRefusedByName(t *testing.T) {
@@ -62,6 +64,43 @@ func TestALaterMigrationsTableIsGuardedToo(t *testing.T) {
 		must(t, s.write(mine, "DELETE FROM shop_copies"))
 		s.expect(theirs, "shop_copies", "2")
 	})
+}
+
+func TestAMigrationCannotLoosenAnEarlierTable(t *testing.T) {
+	t.Parallel()
+	s := newStorage(t)
+	mine := s.tenant(TierSchema)
+	var steps []string
+	for _, sql := range []string{
+		"GRANT ALL ON shop_ledger TO PUBLIC", "GRANT UPDATE (id) ON shop_ledger TO PUBLIC", "GRANT SELECT ON ALL TABLES IN SCHEMA " + quote(mine.Placement.Schema) + " TO PUBLIC",
+		"DO $$ BEGIN GRANT TRUNCATE ON shop_orders TO PUBLIC; EXCEPTION WHEN others THEN RAISE; END $$",
+		"ALTER TABLE shop_orders NO FORCE ROW LEVEL SECURITY", "ALTER POLICY oselia_tenant ON shop_orders USING (true)", "DROP POLICY oselia_tenant ON shop_lines",
+		"ALTER TABLE shop_lines DISABLE TRIGGER oselia_move", "DROP TRIGGER oselia_move ON shop_orders", "ALTER TABLE shop_orders ALTER tenant_id DROP DEFAULT",
+		"COMMENT ON TABLE shop_orders IS 'oselia:append-only'",
+	} {
+		steps = append(steps, sql)
+		must(t, s.Migrate(t.Context(), mine.Placement, shop(t, steps...)))
+		must(t, s.asOwner(t.Context(), "", func(conn *pgx.Conn) error {
+			found, err := readCatalog(t.Context(), conn, mine.Placement.Schema, s.roles, everyTable)
+			for _, g := range found.gaps(mine.Placement.Schema, s.roles) {
+				t.Errorf("after %s: %v", sql, g.Violation)
+			}
+			return err
+		}))
+	}
+}
+
+func TestOnlyTouchedTablesAreInspected(t *testing.T) {
+	t.Parallel()
+	s := newStorage(t)
+	must(t, s.migrating(t.Context(), Shared(), false, func(conn *pgx.Conn) error {
+		must(t, script(t.Context(), conn, "ALTER TABLE shop_ledger ADD note text"))
+		found, err := readCatalog(t.Context(), conn, dataSchema, s.roles, touchedTables)
+		if len(found.Relations) != 2 || found.Relations[0].Name != "shop_ledger" || found.Relations[1].Kind != "v" {
+			t.Errorf("want the table and the view, got %v", found.Relations)
+		}
+		return err
+	}))
 }
 
 func TestAFailedMigrationNamesItsLineAndChangesNothing(t *testing.T) {
