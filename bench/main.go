@@ -1,5 +1,5 @@
 // Bench runs Oselia's benchmarks: all of them, or the one that is named.
-// docs/benchmarks.md gives their methods and the current figures.
+// docs/performance.md and docs/benchmarks.md give their methods and the current figures.
 package main
 
 import (
@@ -82,7 +82,7 @@ func run(ctx context.Context, args []string) error {
 	}
 	i := slices.IndexFunc(all, func(b benchmark) bool { return b.name == args[0] })
 	if i < 0 {
-		return fmt.Errorf("there is no benchmark %q; see docs/benchmarks.md", args[0])
+		return fmt.Errorf("there is no benchmark %q; see docs/performance.md and docs/benchmarks.md", args[0])
 	}
 	return all[i].run(ctx, os.Stdout, args[1:])
 }

@@ -182,7 +182,7 @@ func (u *users) measure(ctx context.Context, goal pair.Goal, load *pair.Load) (p
 }
 
 func (u *users) flatOut(ctx context.Context, name string, level, requests int, do operation) error {
-	goal := pair.Goal{Name: fmt.Sprintf("%s, %d users", name, level), Peer: "the goal", Target: 1}
+	goal := pair.Goal{Name: fmt.Sprintf("%s, %d users", name, level), Peer: pair.FixedGoal, Target: 1}
 	turns, note, err := u.measure(ctx, goal, &pair.Load{Clients: level, Time: 5 * u.rig.Time(), Do: do})
 	if err != nil {
 		return err
@@ -208,7 +208,7 @@ func (u *users) pausing(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	goal := pair.Goal{Name: fmt.Sprintf("API p95, %d users who pause", len(u.people)), Peer: "the goal", Target: 1}
+	goal := pair.Goal{Name: fmt.Sprintf("API p95, %d users who pause", len(u.people)), Peer: pair.FixedGoal, Target: 1}
 	load := &pair.Load{Clients: len(u.people), Time: 10 * u.rig.Time(), Pause: time.Second}
 	load.Do = func(ctx context.Context, c *pair.Client, n int) error {
 		switch n % 3 {

@@ -37,14 +37,40 @@ func WriteReport(ctx context.Context, out io.Writer, args []string) error {
 	if *file == "" {
 		*file = filepath.Join(filepath.Dir(path), "performance.svg")
 	}
-	_, err = io.WriteString(out, table(results))
-	return errors.Join(err, os.WriteFile(*file, []byte(chart(results)), 0o600))
+	var beside, fixed []Result
+	for _, r := range results {
+		if r.Peer == FixedGoal {
+			fixed = append(fixed, r)
+		} else {
+			beside = append(beside, r)
+		}
+	}
+	_, err = io.WriteString(out, table(beside)+goalTable(fixed))
+	return errors.Join(err, os.WriteFile(*file, []byte(chart(beside)), 0o600))
+}
+
+// FixedGoal is the Peer of a result that is held against a number.
+const FixedGoal = "the goal"
+
+// plain keeps a text within its cell.
+var plain = strings.NewReplacer("|", `\|`, "\n", " ", "<", "&lt;")
+
+func goalTable(results []Result) string {
+	if len(results) == 0 {
+		return ""
+	}
+	text := "\n| Work | Oselia | Goal | CPU ms each | |\n|---|---|---|---|---|\n"
+	for _, r := range results {
+		verdict := map[bool]string{true: "met", false: "**missed**"}[r.Met]
+		text += fmt.Sprintf("| %s | %s | %s | %s | %s |\n", r.Name, r.Ours.value(r.Unit), verdict, r.Ours.cpu(), plain.Replace(r.Note+r.Error))
+	}
+	return text
 }
 
 func table(results []Result) string {
 	var text strings.Builder
 	text.WriteString("| Work | Beside | Oselia | The other | Ratio | Target | CPU ms each: Oselia | The other |\n|---|---|---|---|---|---|---|---|\n")
-	plain, versions := strings.NewReplacer("|", `\|`, "\n", " ", "<", "&lt;"), map[string]bool{}
+	versions := map[string]bool{}
 	for _, r := range results {
 		ratio, target := "**"+r.spread()+"**", short(r.Target)
 		if r.Error != "" {
@@ -97,13 +123,16 @@ func chart(results []Result) string {
 	draw := func(format string, args ...any) { _, _ = fmt.Fprintf(&svg, format+"\n", args...) }
 	draw(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %d" font-family="sans-serif" font-size="13" fill="#1f2328">`, width, bottom+12)
 	draw(`<title>How many times better Oselia does than each peer</title><rect width="100%%" height="100%%" fill="#fff"/>`)
-	draw(`<text x="%d" y="20" text-anchor="middle">Times in Oselia's favour. A black mark is the target; an orange bar misses it.</text>`, width/2)
+	draw(`<text x="%d" y="20" text-anchor="middle">Times in Oselia's favour. A black mark is the target; an orange bar misses it, and a grey one has none.</text>`, width/2)
 	for tick := math.Pow(10, math.Ceil(math.Log10(least))); tick <= most; tick *= 10 {
 		draw(`<path d="M%.1f %dV%d" stroke="#d0d7de"/><text x="%.1[1]f" y="%[4]d" text-anchor="middle" fill="#59636e">%[5]s×</text>`,
 			x(tick), top-6, bottom, top-11, short(tick))
 	}
 	for i, r := range results {
 		y, color := top+row*i, map[bool]string{true: "#0969da", false: "#d1670d"}[r.Met]
+		if r.Target == 0 {
+			color = "#8c959f"
+		}
 		draw(`<text x="%d" y="%d" text-anchor="end">%s</text>`, left-12, y+14, html.EscapeString(r.Name))
 		draw(`<text x="%d" y="%d" text-anchor="end" font-size="11" fill="#59636e">beside %s</text>`, left-12, y+28, html.EscapeString(r.Peer))
 		draw(`<rect x="%.1f" y="%d" width="%.1f" height="18" fill="%s"/>`, x(min(r.Ratio, 1)), y+8, max(1, math.Abs(x(r.Ratio)-x(1))), color)
