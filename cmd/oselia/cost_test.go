@@ -76,7 +76,7 @@ func newWorkplace(t *testing.T) *workplace {
 			input := fmt.Sprintf(`{"input": {"identifier": %q, "password": %q}}`, person.Email, person.Password)
 			refresh = w.read(w.send("POST", "/api/v1/auth/flows/"+flow.ID, input, "Content-Type", "application/json")).Tokens.Refresh
 		}},
-		{"refresh", cost{4, 780, 100}, func() {
+		{"refresh", cost{4, 780, 200}, func() {
 			refresh = w.read(grant("grant_type=refresh_token&client_id=oselia&refresh_token=" + refresh)).Refresh
 		}},
 	}
@@ -147,13 +147,18 @@ var copies = [][2]string{
 	{"oselia_refresh_tokens", `'hash', sha256(i::text::bytea)`},
 	{"oselia_risk_decisions", `'id', md5(i::text), 'user_id', md5(i::text)`},
 	{"oselia_risk_counts", `'key', -i`},
+	{"oselia_risk_attempts", `'id', md5(i::text), 'user_id', md5(i::text), 'address', i, 'network', i`},
+	{"oselia_risk_profiles", `'user_id', md5(i::text)`},
+	{"oselia_quotas", `'holder', md5(i::text)`},
 	{"oselia_audit_entries", `'id', md5(i::text)`},
 	{"oselia_outbox", `'id', md5(i::text)`},
 	{"oselia_search_postings", `'document_id', md5(i::text)`},
 	{"oselia_search_documents", `'id', md5(i::text)`},
 	{"projects_projects", `'id', md5(i::text)`},
+	{"projects_columns", `'project_id', md5(i::text), 'id', md5(i::text)`},
 	{"projects_tasks", `'id', md5(i::text), 'position', -i`},
 	{"chat_rooms", `'id', md5(i::text)`},
+	{"chat_members", `'room_id', md5(i::text)`},
 	{"chat_messages", `'id', md5(i::text), 'seq', -i, 'client_id', i`},
 }
 

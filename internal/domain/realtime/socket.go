@@ -130,7 +130,7 @@ func (s *socket) flush() {
 	}
 }
 
-// Write implements centrifuge.Transport. Its replies do not wait for the pacer.
+// Write implements centrifuge.Transport. A reply waits for the pacer only behind an event.
 func (s *socket) Write(message []byte) error {
 	flush, err := s.enqueue(message)
 	if flush {
