@@ -12,7 +12,7 @@ const module = "github.com/oselia-platform/oselia"
 // domainOrder lets a domain import only those before it.
 var domainOrder = []string{"tenant", "outbox", "quota", "audit", "file", "search", "txn", "settings", "idempotency", "message", "team", "trust", "identity", "oidc", "realtime", "notification", "risk", "operation", "signature", "billing", "imports", "privacy", "move", "backup", "webhook", "operator"}
 
-var internals = []string{".", "app", "internal/platform", "internal/host", "internal/domain", "internal/infra"}
+var internals = []string{".", "app", "internal/sealed", "internal/platform", "internal/host", "internal/domain", "internal/infra"}
 
 // layers says what each part may import, of ours. A name stands for everything
 // beneath it, and the first that fits a package is its rule.
@@ -21,13 +21,14 @@ var layers = []struct {
 	may    []string
 	reason string
 }{
-	{"app", nil, "it is the contract, and everything else builds on it"},
+	{"internal/sealed", nil, "the contract builds on it"},
+	{"app", []string{"internal/sealed"}, "it is the contract, and everything else builds on it"},
 	{"ui", nil, "it only serves files"},
 	{"apps", []string{"app"}, "built-in apps use what any builder can, and so prove it"},
 	{"internal/testbed/notes", []string{"app"}, "it is the sample of an app"},
 	{"internal/infra", []string{"internal/infra"}, "infrastructure knows no business rule"},
-	{"internal/domain", []string{"app", "internal/infra"}, "a domain imports only the domains before it in domainOrder"},
-	{"internal/host", []string{"app", "internal/host", "internal/domain", "internal/infra"}, "it is wired from above"},
+	{"internal/domain", []string{"app", "internal/sealed", "internal/infra"}, "a domain imports only the domains before it in domainOrder"},
+	{"internal/host", []string{"app", "internal/sealed", "internal/host", "internal/domain", "internal/infra"}, "it is wired from above"},
 	{"internal/platform", []string{"app", "ui", "internal/host", "internal/domain", "internal/infra"}, "an embedder links only the apps that they choose"},
 	{"internal", append([]string{"internal"}, internals...), "test machinery knows no app"},
 	{".", internals, "an embedder links only the apps that they choose"},
@@ -98,7 +99,8 @@ func TestPackagesImportOnlyFromBelow(t *testing.T) {
 		for i, imported := range fields[1:] {
 			to, own := ours(imported)
 			// An app's tests are held to the rule too, since a builder's could do no more.
-			if !own || (i >= inTests && (!within(from, "apps") || to == "apptest")) {
+			// The voice providers' stand-ins know nothing of ours, and benchmarks share them.
+			if !own || (i >= inTests && (!within(from, "apps") || to == "apptest" || to == "internal/testbed/standin")) {
 				continue
 			}
 			checked++

@@ -91,7 +91,7 @@ sql:
   - engine: postgresql
     schema: apps/chat/migrations
     queries: apps/chat/queries
-    gen: { go: { <<: *go, out: apps/chat/db } }
+    gen: { go: { <<: *go, out: apps/chat/internal/db } }
   - engine: postgresql
     schema: [internal/domain/identity/migrations, internal/domain/billing/migrations]
     queries: internal/domain/billing/queries
@@ -111,11 +111,11 @@ sql:
   - engine: postgresql
     schema: apps/projects/migrations
     queries: apps/projects/queries
-    gen: { go: { <<: *go, out: apps/projects/db } }
+    gen: { go: { <<: *go, out: apps/projects/internal/db } }
   - engine: postgresql
     schema: apps/tutor/migrations
     queries: apps/tutor/queries
-    gen: { go: { <<: *go, out: apps/tutor/db } }
+    gen: { go: { <<: *go, out: apps/tutor/internal/db } }
   - engine: postgresql
     schema: [internal/domain/tenant/sqlc-schemas.sql, internal/domain/tenant/control]
     queries: internal/domain/move/queries

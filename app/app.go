@@ -4,6 +4,9 @@
 // jobs and pages. The platform supplies tenants, sign-in, audit and the rest.
 // Apps are trusted, compiled-in code: the guards here catch mistakes, and are
 // not a sandbox. docs/apps.md walks through a whole app.
+//
+// Structs may gain fields in any release, so name those that you set. Interfaces, other
+// than Queries, may gain methods: only the platform can implement them.
 package app
 
 import (
@@ -13,6 +16,8 @@ import (
 	"time"
 
 	"github.com/google/uuid"
+
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 // App describes one app. Name scopes everything else: the routes under
@@ -30,6 +35,7 @@ type App struct {
 	// UI holds the sources of the app's pages, with main.tsx at its root.
 	UI fs.FS
 
+	// Whatever a route, a plan or a Tx names must be listed here.
 	Permissions []Permission
 	Quotas      []Quota
 	Features    []Feature
@@ -66,6 +72,10 @@ type App struct {
 	// person is shown it, and Erase is run again when the first of it may go.
 	Retained func(ctx context.Context, tx Tx) ([]Record, error)
 
+	// Purge removes what the app keeps of a tenant outside its tables, such as a folder.
+	// It runs on one node, before the tenant's rows go for good, and may be run again.
+	Purge func(ctx context.Context, node Node, tenant Tenant) error
+
 	// Demo fills a new demo tenant with sample data.
 	Demo func(ctx context.Context, team Team) error
 }
@@ -79,6 +89,8 @@ type Record struct {
 
 // Archive receives one person's data from App.Export.
 type Archive interface {
+	sealed.Interface
+
 	// JSON adds a file that holds v.
 	JSON(name string, v any) error
 	// File adds a file with the content of r.

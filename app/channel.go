@@ -19,11 +19,15 @@ type Channel[T any] struct {
 
 // AnyChannel is a Channel of any type.
 type AnyChannel interface {
+	channel()
+
 	// Describe returns the channel's name and the permission needed to listen.
 	Describe() (name string, need Permission)
 	// Allows calls the channel's Allow.
 	Allows(ctx context.Context, tx Tx, key ID) (bool, error)
 }
+
+func (Channel[T]) channel() {}
 
 // Describe implements AnyChannel.
 func (c Channel[T]) Describe() (string, Permission) { return c.Name, c.Need }

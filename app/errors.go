@@ -23,6 +23,7 @@ type Error struct {
 	Details map[string]any
 }
 
+// Error is the message, after the field if there is one.
 func (e *Error) Error() string {
 	if e.Field != "" {
 		return e.Field + ": " + e.Message

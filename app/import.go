@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 // Importer brings in another tool's export, for `oselia import` and the console.
@@ -17,7 +19,7 @@ type Importer struct {
 	// Title says what it reads, such as "Trello board".
 	Title string
 	// Fields are what it takes from a table, for Import.Rows.
-	Fields []Field
+	Fields []ImportField
 	// Run is one transaction, in which tx.User() is zero on the command line. It adds only
 	// what an earlier run has not, notifies nobody, and like a handler may be run again.
 	Run func(ctx context.Context, tx Tx, in Import) error
@@ -25,8 +27,8 @@ type Importer struct {
 	Export func(ctx context.Context, tx Tx, out Sheet) error
 }
 
-// Field is a value that an importer takes from each row of a table.
-type Field struct {
+// ImportField is a value that an importer takes from each row of a table.
+type ImportField struct {
 	Name string
 	// Headers are the column names that mean it besides Name, the likeliest first. Letter
 	// case, spaces and punctuation do not count. Whoever imports may choose another column.
@@ -39,9 +41,10 @@ type Field struct {
 	Secret bool
 }
 
-// Import is an importer's file and its report. Only the platform implements it, Row
-// and Sheet, so they may gain methods.
+// Import is an importer's file and its report.
 type Import interface {
+	sealed.Interface
+
 	// Name is the file's name without its extension, or the one that the person gave.
 	Name() string
 	// DryRun says that the transaction will be rolled back, so writing is a waste.
@@ -54,7 +57,7 @@ type Import interface {
 	// its object, "name[]" for each element of such a member, or "[]" for each of its own.
 	JSON(file string, visitors map[string]Visitor) error
 	// Rows streams a CSV or XLSX table, and reports the columns that no field takes.
-	Rows(each func(Row) error) error
+	Rows(each func(ImportRow) error) error
 
 	// People returns a user for each author, and creates those who are new.
 	People(ctx context.Context, authors ...Author) ([]ID, error)
@@ -62,7 +65,7 @@ type Import interface {
 	// Count adds to the report's totals for a plural such as "tasks".
 	Count(what string, added, existing int)
 	// Omit reports something that is not carried over, or not as it was.
-	Omit(reason Reason, item string)
+	Omit(reason ImportReason, item string)
 	// Progress says how far the work is. It also sends what Tx.Index has gathered, and keeps
 	// the transaction alive, so call it after each batch.
 	Progress(ctx context.Context, done, total int) error
@@ -82,8 +85,11 @@ func Visit[T any](take func(T) error) Visitor {
 	}
 }
 
-// Row is one row of a table, by the names of an importer's Fields.
-type Row interface {
+// ImportRow is one row of a table, by the names of an importer's Fields.
+type ImportRow interface {
+	sealed.Interface
+
+	// Line is its number in the file.
 	Line() int
 	// Has reports whether the table has a column for the field.
 	Has(field string) bool
@@ -104,9 +110,11 @@ type Row interface {
 
 // Sheet receives an export as CSV in which no cell is a formula.
 type Sheet interface {
+	sealed.Interface
+
 	// Row writes a row. The first is the header.
 	Row(cells ...string) error
-	// List makes one cell of items, for Row.List.
+	// List makes one cell of items, for ImportRow.List.
 	List(items []string) string
 	// Person names a user as ParseAuthor reads it. It is empty for nil, and for one who is gone.
 	Person(ctx context.Context, user *ID) (string, error)
@@ -141,8 +149,8 @@ func ParseAuthor(cell string) Author {
 	return author
 }
 
-// Reason says in a report why something is not carried over.
-type Reason struct {
+// ImportReason says in a report why something is not carried over.
+type ImportReason struct {
 	// Code is stable, for programs.
 	Code               string
 	English, Ukrainian string

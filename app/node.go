@@ -18,6 +18,8 @@ type Command struct {
 	// Name is one word, or a group's and its own, such as "voice setup".
 	Name    string
 	Summary string
+	// Examples are for its help. Each is what follows Name on a command line.
+	Examples []string
 	// Flags are the command's own.
 	Flags []Setting
 	// Run does the work, with no database. It may call progress as often as it likes;

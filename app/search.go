@@ -22,9 +22,9 @@ type Document struct {
 	New bool
 }
 
-// Query is for Tx.Search. It finds the documents that have every word of Text, in any
+// SearchQuery is for Tx.Search. It finds the documents that have every word of Text, in any
 // of its English or Ukrainian forms, newest first.
-type Query struct {
+type SearchQuery struct {
 	Text string
 	// Shelves are those to look on. With none, nothing is found.
 	Shelves []ID

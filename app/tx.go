@@ -9,11 +9,15 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
-// Context says for whom code is running. Only the platform implements it, Tx
-// and Scope, so they may gain methods.
+// Context says for whom code is running. It is part of Tx and of Scope.
 type Context interface {
+	sealed.Interface
+
+	// Tenant is the one whose data the code sees.
 	Tenant() Tenant
 	// User is the caller. In a job it is the user who enqueued it, in Export and
 	// Erase the person concerned, and on a Public route the zero ID.
@@ -119,7 +123,7 @@ type Tx interface {
 	// Unindex undoes Index.
 	Unindex(ids ...ID)
 	// Search returns the ids of this app's documents that match.
-	Search(ctx context.Context, query Query) ([]ID, error)
+	Search(ctx context.Context, query SearchQuery) ([]ID, error)
 
 	// People looks users up. Ids that are not users of this tenant are left out.
 	People(ctx context.Context, ids ...ID) (map[ID]Person, error)
@@ -134,7 +138,9 @@ type Tx interface {
 type Scope interface {
 	Context
 
+	// Read runs fn in a read-only Tx.
 	Read(ctx context.Context, fn func(Tx) error) error
+	// Write runs fn in a Tx, which commits if fn returns nil.
 	Write(ctx context.Context, fn func(Tx) error) error
 	// For returns a scope whose User is another, once the app has itself made sure of
 	// them, as by a ticket. Can and the audit log still go by the caller.

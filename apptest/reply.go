@@ -19,6 +19,7 @@ type Reply struct {
 	request string
 }
 
+// String shows the request, the status and the start of the body.
 func (r *Reply) String() string {
 	return fmt.Sprintf("%.200s: %d %.2000s", r.request, r.Status, r.Body)
 }

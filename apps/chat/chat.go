@@ -21,21 +21,15 @@ var (
 	configure = app.Permission{Name: "configure", From: app.Admin}
 )
 
-// Config is what the operator decides.
-type Config struct {
-	// LogDir is a folder in which to keep a log file for each room. Empty keeps none.
-	LogDir string
+// service has the handlers that change a room, since any change may reach its log file.
+type service struct {
+	// logDir is a folder in which to keep a log file for each room. Empty keeps none.
+	logDir string
 }
 
-// service has the handlers that change a room, since any change may reach its log file.
-type service struct{ Config }
-
 // New describes the chat app. It opens nothing and starts nothing.
-func New() app.App { return With(Config{}) }
-
-// With is New with other defaults than the command line's.
-func With(config Config) app.App {
-	s := &service{config}
+func New() app.App {
+	s := &service{}
 	return app.App{
 		Name:          "chat",
 		Title:         "Chat",
@@ -44,13 +38,14 @@ func With(config Config) app.App {
 		Permissions:   []app.Permission{read, write, moderate, configure},
 		Channels:      []app.AnyChannel{eventChannel, roomChannel, typingChannel},
 		Notifications: []app.NotificationKind{mentioned, wroteDirectly, replied, invited, reported},
-		Settings:      []app.Setting{{Name: "chat-log-dir", Usage: "a `folder` in which to keep a log file for each chat room", Value: &s.LogDir}},
+		Settings:      []app.Setting{{Name: "chat-log-dir", Usage: "a `folder` in which to keep a log file for each chat room", Value: &s.logDir}},
 		Routes:        s.routes(),
 		Workers:       []app.Worker{unsentJob.Work(dropUnsent), sweepJob.Work(s.sweep), emptyJob.Work(s.emptyRoom), logJob.WorkLong(s.writeLog)},
 		Export:        export,
 		Erase:         s.erase,
 		Importers:     []app.Importer{{Kind: "slack", Title: "Slack workspace", Run: s.importSlack}},
 		Claim:         s.claim,
+		Purge:         s.removeLogs,
 		Demo:          s.demo,
 	}
 }

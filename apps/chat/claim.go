@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 // claim gives tx.User() a placeholder's messages, mentions, reactions and rooms.

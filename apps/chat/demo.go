@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 // demoLine is one sample message. In its text, @admin, @manager and @member are mentions.

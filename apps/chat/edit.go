@@ -8,7 +8,7 @@ import (
 	"unicode"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 const maxEmojiPerMessage = 30

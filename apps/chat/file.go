@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 // unsentLifetime is how long an upload waits to be sent.

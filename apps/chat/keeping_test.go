@@ -105,7 +105,11 @@ var stamps = regexp.MustCompile(`(?m)^\[\d{4}-\d\d-\d\d \d\d:\d\d:\d\dZ\] `)
 func TestLogsAndErasure(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	tm := teamOf(t, apptest.New(t, With(Config{LogDir: dir})).Tenant(apptest.Row), object{"name": "../general"})
+	logging := New()
+	if err := logging.Set("chat-log-dir", dir); err != nil {
+		t.Fatal(err)
+	}
+	tm := teamOf(t, apptest.New(t, logging).Tenant(apptest.Row), object{"name": "../general"})
 	path := filepath.Join(dir, tm.Slug, tm.room.ID.String()+".log")
 	expectFile := func(lines ...string) {
 		t.Helper()

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 // The kinds of room.
@@ -59,7 +59,7 @@ func (s *service) lockAny(ctx context.Context, tx app.Tx, id app.ID) (*locked, e
 	if err != nil {
 		return nil, err
 	}
-	return &locked{ChatRoom: row.ChatRoom, tx: tx, q: db.New(tx), logged: s.LogDir != "", members: row.Members, restriction: row.Restriction}, nil
+	return &locked{ChatRoom: row.ChatRoom, tx: tx, q: db.New(tx), logged: s.logDir != "", members: row.Members, restriction: row.Restriction}, nil
 }
 
 func (s *service) lock(ctx context.Context, tx app.Tx, id app.ID) (*locked, error) {

@@ -11,7 +11,7 @@ import (
 	"unicode"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 const eventsPerRead = 1000

@@ -12,7 +12,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 const eventsPerLogJob = 50_000
@@ -44,7 +44,7 @@ func (s *service) writeLog(ctx context.Context, scope app.Scope, id app.ID) erro
 		return s.removeLog(scope, id)
 	}
 	written := rooms[0]
-	if s.LogDir != "" {
+	if s.logDir != "" {
 		if written, err = s.appendLog(ctx, scope, written); err != nil {
 			return err
 		}
@@ -56,7 +56,7 @@ func (s *service) writeLog(ctx context.Context, scope app.Scope, id app.ID) erro
 			return err
 		}
 		current := room.LogEdition == written.LogEdition
-		if s.LogDir == "" || (current && written.LogSeq == room.HeadSeq) {
+		if s.logDir == "" || (current && written.LogSeq == room.HeadSeq) {
 			err = q.LogDue(ctx, db.LogDueParams{ID: id, Due: false})
 		} else {
 			tx.Enqueue(logJob.With(id))
@@ -74,17 +74,24 @@ func (s *service) writeLog(ctx context.Context, scope app.Scope, id app.ID) erro
 
 // logPath has no part that a user chose, besides the tenant's slug.
 func (s *service) logPath(scope app.Scope, room app.ID) string {
-	return filepath.Join(s.LogDir, scope.Tenant().Slug, room.String()+".log")
+	return filepath.Join(s.logDir, scope.Tenant().Slug, room.String()+".log")
 }
 
 func (s *service) removeLog(scope app.Scope, room app.ID) error {
-	if s.LogDir == "" {
+	if s.logDir == "" {
 		return nil
 	}
 	if err := os.Remove(s.logPath(scope, room)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil
+}
+
+func (s *service) removeLogs(_ context.Context, _ app.Node, tenant app.Tenant) error {
+	if s.logDir == "" {
+		return nil
+	}
+	return os.RemoveAll(filepath.Join(s.logDir, tenant.Slug))
 }
 
 // appendLog returns the room with how far its file is now written.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 var (

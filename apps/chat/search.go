@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 // document is a message as search and notifications know it: its text and its files' names.
@@ -28,7 +28,7 @@ type searchQuery struct {
 }
 
 func search(ctx context.Context, tx app.Tx, in *searchQuery) (list app.List[Match], err error) {
-	query := app.Query{Text: in.Q, Shelves: []app.ID{in.RoomID}, Limit: in.Fetch()}
+	query := app.SearchQuery{Text: in.Q, Shelves: []app.ID{in.RoomID}, Limit: in.Fetch()}
 	if before, err := app.After[app.ID](in.Paging); err != nil {
 		return list, err
 	} else if before != nil {

@@ -14,7 +14,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/chat/db"
+	"github.com/oselia-platform/oselia/apps/chat/internal/db"
 )
 
 const (
@@ -266,7 +266,7 @@ func (x *slack) room(ctx context.Context, c slackChannel) (r *locked, isNew bool
 		x.in.Omit(fullRoom, c.label())
 		members = members[:maxMembers]
 	}
-	r = &locked{ChatRoom: db.ChatRoom{ID: draft.ID}, tx: x.tx, q: q, logged: x.LogDir != ""}
+	r = &locked{ChatRoom: db.ChatRoom{ID: draft.ID}, tx: x.tx, q: q, logged: x.logDir != ""}
 	if x.in.DryRun() {
 		return r, true, nil
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/projects/db"
+	"github.com/oselia-platform/oselia/apps/projects/internal/db"
 )
 
 // Comment is one person's remark on a task.

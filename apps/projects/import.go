@@ -10,7 +10,7 @@ import (
 	"unicode"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/projects/db"
+	"github.com/oselia-platform/oselia/apps/projects/internal/db"
 )
 
 // An import holds its tasks in memory, since a parent may come last.

@@ -14,7 +14,7 @@ import (
 )
 
 // tableFields cover Jira's columns, Asana's, our own, and those that people make up.
-var tableFields = []app.Field{
+var tableFields = []app.ImportField{
 	{Name: "title", Identifies: true, Headers: []string{"Summary", "Title", "Task name", "Name", "Task", "Card name", "Subject", "Назва", "Завдання", "Задача", "Тема", "Резюме", "Заголовок"}},
 	{Name: "description", Headers: []string{"Description", "Notes", "Details", "Опис", "Примітки", "Нотатки"}},
 	{Name: "status", Headers: []string{"Status", "State", "Статус", "Стан"}},
@@ -101,7 +101,7 @@ func importTasks(ctx context.Context, tx app.Tx, in app.Import) error {
 
 func isTrue(flag *bool) bool { return flag != nil && *flag }
 
-func (t *taskTable) read(r app.Row) error {
+func (t *taskTable) read(r app.ImportRow) error {
 	if title := r.Text("title"); totalTitle.MatchString(title) && r.Text("id")+r.Text("key") == "" {
 		t.in.Omit(totalRow, fmt.Sprintf("line %d: %s", r.Line(), title))
 		return t.room.take()
@@ -165,7 +165,7 @@ func (t *taskTable) author(name, account, email string) app.Author {
 	return author
 }
 
-func (t *taskTable) readStatus(r app.Row, task *tableTask) {
+func (t *taskTable) readStatus(r app.ImportRow, task *tableTask) {
 	status, flag := r.Text("status"), r.Flag("done")
 	task.status = cmp.Or(statusOf(r.Text("status_category")), statusOf(status))
 	// Our own names for statuses are no names for columns.

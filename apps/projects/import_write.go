@@ -14,7 +14,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/projects/db"
+	"github.com/oselia-platform/oselia/apps/projects/internal/db"
 )
 
 const rowsPerBatch = 500

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/projects/db"
+	"github.com/oselia-platform/oselia/apps/projects/internal/db"
 )
 
 // Positions leave gaps, so that a move changes one row. With these sizes they

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/projects/db"
+	"github.com/oselia-platform/oselia/apps/projects/internal/db"
 )
 
 const maxMembers = 200

@@ -12,7 +12,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 )
 
 const defaultMinutes = 15

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/local"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/provider"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/shape"

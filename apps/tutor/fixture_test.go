@@ -12,8 +12,8 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/apps/tutor"
-	"github.com/oselia-platform/oselia/apps/tutor/standin"
 	"github.com/oselia-platform/oselia/apptest"
+	"github.com/oselia-platform/oselia/internal/testbed/standin"
 )
 
 type object = map[string]any

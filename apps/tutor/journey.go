@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/shape"
 )
 

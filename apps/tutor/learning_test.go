@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/standin"
 	"github.com/oselia-platform/oselia/apptest"
+	"github.com/oselia-platform/oselia/internal/testbed/standin"
 )
 
 func reviewing(last string) string {

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/standin"
+	"github.com/oselia-platform/oselia/internal/testbed/standin"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/live"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/passage"
 )
@@ -114,7 +114,7 @@ func removeMaterial(ctx context.Context, tx app.Tx, m db.MaterialsRow, author ap
 // findPassages looks a question up in a companion's materials.
 func findPassages(ctx context.Context, scope app.Scope, companion app.ID, question string) (found []live.Citation, err error) {
 	err = scope.Read(ctx, func(tx app.Tx) error {
-		ids, err := tx.Search(ctx, app.Query{Text: question, Shelves: []app.ID{companion}, Limit: passagesShown, Best: true})
+		ids, err := tx.Search(ctx, app.SearchQuery{Text: question, Shelves: []app.ID{companion}, Limit: passagesShown, Best: true})
 		if found = nil; len(ids) == 0 {
 			return err
 		}

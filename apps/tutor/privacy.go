@@ -8,7 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 )
 
 func export(ctx context.Context, tx app.Tx, out app.Archive) error {

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/standin"
+	"github.com/oselia-platform/oselia/internal/testbed/standin"
 )
 
 func TestProvidersThatFail(t *testing.T) {

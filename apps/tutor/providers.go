@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/audio"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/provider"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/shape"
 )

@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 )
 
 type settings struct {

@@ -13,7 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/oselia-platform/oselia/app"
-	"github.com/oselia-platform/oselia/apps/tutor/db"
+	"github.com/oselia-platform/oselia/apps/tutor/internal/db"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/live"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/provider"
 	"github.com/oselia-platform/oselia/apps/tutor/internal/teaching"

@@ -5,8 +5,8 @@ import (
 	"net/http/httptest"
 	"testing"
 
-	"github.com/oselia-platform/oselia/apps/tutor/standin"
 	"github.com/oselia-platform/oselia/internal/testbed/conform"
+	"github.com/oselia-platform/oselia/internal/testbed/standin"
 )
 
 func coverTutor(t *testing.T, options conform.Options) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 const (
@@ -106,6 +107,7 @@ func (h *Host) watchSocket(ctx context.Context, end context.CancelFunc, c *call,
 }
 
 type socketConn struct {
+	sealed.Mark
 	ws      *websocket.Conn
 	writing sync.Mutex
 }

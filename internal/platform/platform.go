@@ -167,7 +167,7 @@ func (p *Platform) open(ctx context.Context, options Options, migrations []pg.Mi
 	}
 	p.Registry = tenant.NewRegistry(tenant.Options{
 		Cluster: p.Cluster, Bus: invalidation.New(p.Cluster.Watch, p.Logger), Master: master,
-		Migrations: migrations, BaseURL: base, Now: options.Now,
+		Migrations: migrations, BaseURL: base, Now: options.Now, Purging: p.purgeApps,
 	})
 	if err := p.wire(options); err != nil {
 		return err

@@ -110,3 +110,15 @@ func (p *Platform) Purge(ctx context.Context, t *tenant.Tenant) error {
 	p.recheckBilling(ctx, t)
 	return nil
 }
+
+func (p *Platform) purgeApps(ctx context.Context, t *tenant.Tenant) error {
+	for _, a := range p.apps {
+		if a.Purge == nil {
+			continue
+		}
+		if err := a.Purge(ctx, p.NodeFor(a.Name), app.Tenant{ID: t.ID, Slug: t.Slug, Name: t.Name}); err != nil {
+			return fmt.Errorf("app %s: %w", a.Name, err)
+		}
+	}
+	return nil
+}

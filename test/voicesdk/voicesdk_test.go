@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/oselia-platform/oselia/apps/tutor/standin"
+	"github.com/oselia-platform/oselia/internal/testbed/standin"
 )
 
 func run(t *testing.T, program string, args ...string) []byte {

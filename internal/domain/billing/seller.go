@@ -335,9 +335,11 @@ func (s *Service) putOverrides(ctx context.Context, scope app.Scope, in *overrid
 
 type paymentPost struct {
 	inAccount
-	Body struct {
-		Invoice string `json:"invoice" maxLength:"100" trim:"true" doc:"Its number."`
-	}
+	Body paidInvoice
+}
+
+type paidInvoice struct {
+	Invoice string `json:"invoice" maxLength:"100" trim:"true" doc:"Its number."`
 }
 
 // postPayment also takes the last invoice of a holder who has gone.

@@ -18,6 +18,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/sheet"
 	"github.com/oselia-platform/oselia/internal/infra/spool"
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 // Export audits an export, and returns it as a file that lasts until it is closed. So a
@@ -56,6 +57,7 @@ func (s *Service) Export(ctx context.Context, scope *txn.Scope, kind string) (io
 
 // sheetWriter implements app.Sheet.
 type sheetWriter struct {
+	sealed.Mark
 	file   io.Writer
 	writer *sheet.Writer
 	tx     *txn.Tx

@@ -68,7 +68,7 @@ func (r *Report) countOne(what string, added bool) {
 }
 
 // Omit implements app.Import.
-func (r *Report) Omit(reason app.Reason, item string) {
+func (r *Report) Omit(reason app.ImportReason, item string) {
 	i := slices.IndexFunc(r.Omissions, func(o Omission) bool { return o.Code == reason.Code })
 	if i < 0 {
 		i = len(r.Omissions)

@@ -13,6 +13,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/bundle"
 	"github.com/oselia-platform/oselia/internal/infra/password"
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 // pingEvery is well within the time after which the database ends an idle transaction.
@@ -20,6 +21,7 @@ const pingEvery = 5 * time.Second
 
 // session is one pass over a file. It implements app.Import.
 type session struct {
+	sealed.Mark
 	Request
 	importer
 	*Report

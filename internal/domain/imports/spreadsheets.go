@@ -15,7 +15,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/infra/sheet"
 )
 
-var peopleFields = []app.Field{
+var peopleFields = []app.ImportField{
 	{Name: "email", Identifies: true, Headers: []string{"email", "email address", "mail", "work email", "primary email", "user email", "пошта", "електронна пошта", "ел. пошта", "електронна адреса", "імейл"}},
 	{Name: "username", Identifies: true, Headers: []string{"username", "login", "логін", "ім’я користувача"}},
 	{Name: "phone", Headers: []string{"phone", "phone number", "mobile", "mobile phone", "телефон", "номер телефону"}},
@@ -51,7 +51,7 @@ var (
 )
 
 // rowAccount reads the fields that every table of people may have.
-func rowAccount(r app.Row) *account {
+func rowAccount(r app.ImportRow) *account {
 	a := &account{label: fmt.Sprint("line ", r.Line()), Imported: identity.Imported{
 		Email: strings.TrimPrefix(r.Text("email"), "mailto:"), Username: r.Text("username"), Phone: r.ID("phone"),
 		Name: r.Text("first_name") + " " + r.Text("last_name"), CreatedAt: r.Time(r.Text("created_at")),
@@ -69,7 +69,7 @@ func rowAccount(r app.Row) *account {
 }
 
 func readPeople(ctx context.Context, p *people) error {
-	return p.in.Rows(func(r app.Row) error {
+	return p.in.Rows(func(r app.ImportRow) error {
 		a := rowAccount(r)
 		if author := app.ParseAuthor(a.Email); author.Email != "" {
 			a.Email, a.Name = author.Email, cmp.Or(strings.TrimSpace(a.Name), author.Name)
@@ -133,7 +133,7 @@ func flatten(values map[string]json.RawMessage) map[string]string {
 	return flat
 }
 
-var clerkFields = []app.Field{
+var clerkFields = []app.ImportField{
 	{Name: "id"},
 	{Name: "email", Identifies: true, Headers: []string{"primary_email_address"}},
 	{Name: "username", Identifies: true},
@@ -151,7 +151,7 @@ var clerkFields = []app.Field{
 }
 
 func readClerk(ctx context.Context, p *people) error {
-	return p.in.Rows(func(r app.Row) error {
+	return p.in.Rows(func(r app.ImportRow) error {
 		a := rowAccount(r)
 		emails, phones := r.List("verified_emails"), r.List("verified_phones")
 		a.key, a.Email, a.Phone = r.ID("id"), cmp.Or(a.Email, cmp.Or(emails...)), cmp.Or(a.Phone, cmp.Or(phones...))
@@ -197,7 +197,7 @@ func (p *people) takeTOTP(a *account, label string, key []byte) {
 	p.in.Omit(lostFactor, label)
 }
 
-var supabaseFields = []app.Field{
+var supabaseFields = []app.ImportField{
 	{Name: "id"},
 	{Name: "email", Identifies: true},
 	{Name: "phone", Identifies: true},
@@ -228,7 +228,7 @@ func (r nullable) ID(field string) string {
 }
 
 func readSupabase(ctx context.Context, p *people) error {
-	return p.in.Rows(func(plain app.Row) error {
+	return p.in.Rows(func(plain app.ImportRow) error {
 		r := nullable{plain.(row)}
 		a := rowAccount(r)
 		label := cmp.Or(a.Email, a.Phone, a.label)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/infra/sheet"
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 const sampleRows = 5
@@ -119,7 +120,7 @@ func (t *table) place() error {
 		return true
 	}
 	for _, field := range slices.Sorted(maps.Keys(t.in.Mapping)) {
-		if !slices.ContainsFunc(fields, func(f app.Field) bool { return f.Name == field }) {
+		if !slices.ContainsFunc(fields, func(f app.ImportField) bool { return f.Name == field }) {
 			return t.needsColumns("There is no field %.40q. Choose from: %s.", field, fieldNames(fields))
 		}
 		if header := t.in.Mapping[field]; header != "" && !take(field, header) {
@@ -131,14 +132,14 @@ func (t *table) place() error {
 			_ = slices.ContainsFunc(append(slices.Clone(f.Headers), f.Name), func(header string) bool { return take(f.Name, header) })
 		}
 	}
-	needed := slices.DeleteFunc(slices.Clone(fields), func(f app.Field) bool { return !f.Identifies })
-	if len(needed) > 0 && !slices.ContainsFunc(needed, func(f app.Field) bool { return t.places[f.Name] != nil }) {
+	needed := slices.DeleteFunc(slices.Clone(fields), func(f app.ImportField) bool { return !f.Identifies })
+	if len(needed) > 0 && !slices.ContainsFunc(needed, func(f app.ImportField) bool { return t.places[f.Name] != nil }) {
 		return t.needsColumns("No column is headed %s. Choose one, as with --map %s=COLUMN.", strings.ReplaceAll(fieldNames(needed), ", ", " or "), needed[0].Name)
 	}
 	return nil
 }
 
-func fieldNames(fields []app.Field) string {
+func fieldNames(fields []app.ImportField) string {
 	names := make([]string, len(fields))
 	for i, f := range fields {
 		names[i] = f.Name
@@ -173,13 +174,13 @@ func (t *table) each(visit func(row) error) error {
 		} else if err != nil {
 			return unreadable(err)
 		}
-		if err := cmp.Or(t.in.keepAlive(), visit(row{t, next}), t.failure); err != nil {
+		if err := cmp.Or(t.in.keepAlive(), visit(row{table: t, cells: next}), t.failure); err != nil {
 			return err
 		}
 	}
 }
 
-func (in *session) Rows(each func(app.Row) error) error {
+func (in *session) Rows(each func(app.ImportRow) error) error {
 	t, otherSheets, err := in.openTable()
 	if err != nil {
 		return err
@@ -238,8 +239,9 @@ func (in *session) inferDates() (order sheet.DateOrder, err error) {
 	return order, err
 }
 
-// row implements app.Row.
+// row implements app.ImportRow.
 type row struct {
+	sealed.Mark
 	table *table
 	cells sheet.Row
 }
@@ -310,7 +312,7 @@ func (r row) Time(text string) time.Time {
 	return at
 }
 
-func (r row) omit(reason app.Reason, text string) {
+func (r row) omit(reason app.ImportReason, text string) {
 	r.table.in.Omit(reason, fmt.Sprintf("line %d: %s", r.Line(), text))
 }
 

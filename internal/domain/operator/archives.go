@@ -138,10 +138,12 @@ func (s *Service) askBackup(ctx context.Context, _ *app.None) (app.None, error) 
 
 type storedRestore struct {
 	Name string `path:"name" maxLength:"100"`
-	Body struct {
-		Tenant string `json:"tenant" minLength:"1" maxLength:"100" doc:"The slug of the tenant to take from the backup."`
-		CopyAs string `json:"copy_as,omitempty" maxLength:"100" doc:"The slug of a new tenant. Without one, the tenant itself goes back in time."`
-	}
+	Body restoration
+}
+
+type restoration struct {
+	Tenant string `json:"tenant" minLength:"1" maxLength:"100" doc:"The slug of the tenant to take from the backup."`
+	CopyAs string `json:"copy_as,omitempty" maxLength:"100" doc:"The slug of a new tenant. Without one, the tenant itself goes back in time."`
 }
 
 func (s *Service) restoreStored(ctx context.Context, in *storedRestore) (Tenant, error) {

@@ -15,13 +15,15 @@ var supportOpened = app.NotificationKind{
 	Name: "support_opened", English: "Support can sign in as {person} for {minutes} min", Ukrainian: "Підтримка може ввійти як {person} на {minutes} хв",
 }
 
-type newSupport struct {
+type supportPost struct {
 	ByID
-	Body struct {
-		User    string `json:"user,omitempty" maxLength:"300" trim:"true" doc:"Whom to sign in as: an email, username or phone. Defaults to the first admin."`
-		Reason  string `json:"reason" minLength:"5" maxLength:"500" trim:"true" doc:"The tenant's admins read it."`
-		Minutes int    `json:"minutes" minimum:"1" maximum:"480" example:"30"`
-	}
+	Body newSupport
+}
+
+type newSupport struct {
+	User    string `json:"user,omitempty" maxLength:"300" trim:"true" doc:"Whom to sign in as: an email, username or phone. Defaults to the first admin."`
+	Reason  string `json:"reason" minLength:"5" maxLength:"500" trim:"true" doc:"The tenant's admins read it."`
+	Minutes int    `json:"minutes" minimum:"1" maximum:"480" example:"30"`
 }
 
 // Support is an access that has been opened.
@@ -31,7 +33,7 @@ type Support struct {
 }
 
 // openSupport writes the tenant's audit entry with the access itself, so there is none without the other.
-func (s *Service) openSupport(ctx context.Context, in *newSupport) (opened Support, err error) {
+func (s *Service) openSupport(ctx context.Context, in *supportPost) (opened Support, err error) {
 	t, err := s.find(ctx, in.ID)
 	if err == nil {
 		err = t.Serving()

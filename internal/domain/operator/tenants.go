@@ -185,10 +185,12 @@ func (s *Service) within(ctx context.Context, t *tenant.Tenant) *txn.Scope {
 
 type statusChange struct {
 	ByID
-	Body struct {
-		Action string `json:"action" enum:"block,unblock,delete,undelete,purge"`
-		Slug   string `json:"slug,omitempty" maxLength:"100" doc:"To delete or purge: the tenant's slug, to show that this is meant."`
-	}
+	Body transition
+}
+
+type transition struct {
+	Action string `json:"action" enum:"block,unblock,delete,undelete,purge"`
+	Slug   string `json:"slug,omitempty" maxLength:"100" doc:"To delete or purge: the tenant's slug, to show that this is meant."`
 }
 
 func (s *Service) changeStatus(ctx context.Context, in *statusChange) (app.None, error) {

@@ -19,6 +19,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/spool"
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 func (s *Service) export(ctx context.Context, scope app.Scope, _ *app.None) (app.Download, error) {
@@ -31,7 +32,7 @@ func (s *Service) export(ctx context.Context, scope app.Scope, _ *app.None) (app
 			if err := exportFolder(ctx, whole, out, "account", exportAccount); err != nil {
 				return err
 			}
-			if err := exportActivity(ctx, scope, archive{out, "account", scope.Now()}); err != nil {
+			if err := exportActivity(ctx, scope, archive{zip: out, folder: "account", now: scope.Now()}); err != nil {
 				return err
 			}
 			for _, a := range s.Runner.Owners {
@@ -62,7 +63,7 @@ func exportFolder(ctx context.Context, scope *txn.Scope, out *zip.Writer, folder
 			return err
 		}
 		files := zip.NewWriter(file)
-		if err := export(ctx, tx, archive{files, folder, tx.Now()}); err != nil {
+		if err := export(ctx, tx, archive{zip: files, folder: folder, now: tx.Now()}); err != nil {
 			return err
 		}
 		return files.Close()
@@ -107,6 +108,7 @@ func exportActivity(ctx context.Context, scope app.Scope, out archive) error {
 
 // archive implements app.Archive, as one folder of a zip.
 type archive struct {
+	sealed.Mark
 	zip    *zip.Writer
 	folder string
 	now    time.Time

@@ -83,7 +83,7 @@ func (x Index) Remove(ctx context.Context, ids []uuid.UUID) error {
 }
 
 // Search walks back through the postings of a query's rarest word until it has enough.
-func (x Index) Search(ctx context.Context, q app.Query) (_ []uuid.UUID, err error) {
+func (x Index) Search(ctx context.Context, q app.SearchQuery) (_ []uuid.UUID, err error) {
 	terms, queries := x.terms(q.Text), db.New(x.Session)
 	if len(terms) == 0 || len(q.Shelves) == 0 {
 		return nil, nil

@@ -34,7 +34,7 @@ func TestSearchFindsWhatReadingEverythingWould(t *testing.T) {
 				}
 			}
 		})
-		asked, query := words.Draw(t, "query"), app.Query{Shelves: shelves[:rapid.IntRange(0, 2).Draw(t, "shelves")], Limit: 2}
+		asked, query := words.Draw(t, "query"), app.SearchQuery{Shelves: shelves[:rapid.IntRange(0, 2).Draw(t, "shelves")], Limit: 2}
 		query.Text = strings.Join(asked, " ")
 		var want, got []app.ID
 		for _, id := range slices.Backward(ids) {
@@ -74,7 +74,7 @@ func TestBestPutsRareWordsFirst(t *testing.T) {
 	})
 	if err == nil {
 		err = scope.Read(ctx, func(tx app.Tx) error {
-			ids, err := tx.Search(ctx, app.Query{Text: "why does water become steam", Shelves: []app.ID{shelf}, Limit: 10, Best: true})
+			ids, err := tx.Search(ctx, app.SearchQuery{Text: "why does water become steam", Shelves: []app.ID{shelf}, Limit: 10, Best: true})
 			for _, id := range ids {
 				got = append(got, texts[id])
 			}

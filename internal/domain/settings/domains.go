@@ -104,9 +104,11 @@ func (s *Store) checkProof(ctx context.Context, d tenant.Domain) error {
 
 type domainPatch struct {
 	domainID
-	Body struct {
-		Main bool `json:"main" doc:"Whether links in mail lead here. Only a verified domain can be the main one."`
-	}
+	Body domainChange
+}
+
+type domainChange struct {
+	Main bool `json:"main" doc:"Whether links in mail lead here. Only a verified domain can be the main one."`
 }
 
 func (s *Store) updateDomain(ctx context.Context, scope app.Scope, in *domainPatch) (Domain, error) {

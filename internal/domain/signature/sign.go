@@ -30,8 +30,8 @@ const (
 
 var errSigned = app.Conflict("already_signed", "This signature is there already, or is no longer asked for.")
 
-// Signer is whom to ask.
-type Signer struct {
+// NewSigner is whom to ask.
+type NewSigner struct {
 	UserID uuid.UUID `json:"user_id"`
 }
 
@@ -48,7 +48,7 @@ func (d *Document) request(ctx context.Context, tx app.Tx, user uuid.UUID) (uuid
 
 func askSigner(ctx context.Context, tx app.Tx, in *struct {
 	identity.ByID
-	Body Signer
+	Body NewSigner
 }) (*Document, error) {
 	d, err := lockOwn(ctx, tx, in.ID)
 	if err != nil {

@@ -229,6 +229,11 @@ func (r *Registry) removeUnfinished(ctx context.Context, slug string) (*Tenant, 
 	if err != nil || (t.Status != creating && t.Status != purging) {
 		return t, err
 	}
+	if t.Status == purging && r.Purging != nil {
+		if err := r.Purging(ctx, t); err != nil {
+			return nil, fmt.Errorf("purge tenant %s: %w", slug, err)
+		}
+	}
 	if err := errors.Join(r.Cluster.Destroy(ctx, t.Placement, t.ID), r.Cluster.Destroy(ctx, pg.Scratch(t.ID), t.ID)); err != nil {
 		return nil, fmt.Errorf("remove the data of tenant %s: %w", slug, err)
 	}

@@ -29,6 +29,8 @@ type Options struct {
 	Master  *Master
 	// Outbound reaches tenants' key services.
 	Outbound *http.Client
+	// Purging removes what is kept of a tenant outside the database. It may be nil.
+	Purging func(context.Context, *Tenant) error
 	// Migrations are the tables that every placement must have.
 	Migrations []pg.MigrationSet
 	BaseURL    *url.URL

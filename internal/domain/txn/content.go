@@ -53,6 +53,6 @@ func (tx *Tx) Index(documents ...app.Document) { tx.fail(tx.index().Put(tx.ctx, 
 func (tx *Tx) Unindex(ids ...app.ID) { tx.fail(tx.index().Remove(tx.ctx, ids)) }
 
 // Search implements app.Tx.
-func (tx *Tx) Search(ctx context.Context, q app.Query) ([]app.ID, error) {
+func (tx *Tx) Search(ctx context.Context, q app.SearchQuery) ([]app.ID, error) {
 	return tx.index().Search(ctx, q)
 }

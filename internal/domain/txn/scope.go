@@ -19,6 +19,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 // Runner opens scopes.
@@ -42,6 +43,7 @@ type Runner struct {
 
 // Scope implements app.Scope.
 type Scope struct {
+	sealed.Mark
 	runner *Runner
 	app    *app.App
 	user   uuid.UUID

@@ -10,6 +10,7 @@ import (
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/identity"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/sealed"
 )
 
 // checkErasure has a new admin create one of everything, and then erases them.
@@ -55,22 +56,28 @@ func (p *party) export(appName string, person app.ID) archive {
 	p.c.must(err)
 	if owner.Export != nil {
 		scope := p.c.bed.Runner.Scope(p.Tenant, owner, txn.Command).About(owner, person)
-		p.c.must(scope.Read(ctx, func(tx app.Tx) error { return owner.Export(ctx, tx, files) }))
+		p.c.must(scope.Read(ctx, func(tx app.Tx) error { return owner.Export(ctx, tx, collector{files: files}) }))
 	}
 	return files
 }
 
-// archive implements app.Archive in memory.
+// archive is the content of exported files, by name.
 type archive map[string]string
 
-func (a archive) JSON(name string, v any) error {
+// collector implements app.Archive.
+type collector struct {
+	sealed.Mark
+	files archive
+}
+
+func (c collector) JSON(name string, v any) error {
 	encoded, err := json.Marshal(v)
-	a[name] = string(encoded)
+	c.files[name] = string(encoded)
 	return err
 }
 
-func (a archive) File(name string, r io.Reader) error {
+func (c collector) File(name string, r io.Reader) error {
 	content, err := io.ReadAll(r)
-	a[name] = string(content)
+	c.files[name] = string(content)
 	return err
 }

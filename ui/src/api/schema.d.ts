@@ -5226,10 +5226,6 @@ export interface components {
             /** Format: date-time */
             trial_end?: string;
         };
-        BillingBody: {
-            /** @description Its number. */
-            invoice: string;
-        };
         BillingBothEntitlements: {
             me: components["schemas"]["BillingEntitlements"];
             workspace: components["schemas"]["BillingEntitlements"];
@@ -5444,6 +5440,10 @@ export interface components {
             simulated: boolean;
             /** @description Whether a plan's trial can still be had. */
             trial: boolean;
+        };
+        BillingPaidInvoice: {
+            /** @description Its number. */
+            invoice: string;
         };
         BillingPlan: {
             currency?: string;
@@ -7067,29 +7067,6 @@ export interface components {
             /** Format: int64 */
             tenants: number;
         };
-        OperatorBody: {
-            /** @enum {string} */
-            action: "block" | "unblock" | "delete" | "undelete" | "purge";
-            /** @description To delete or purge: the tenant's slug, to show that this is meant. */
-            slug?: string;
-        };
-        OperatorBody2: {
-            /**
-             * Format: int64
-             * @example 30
-             */
-            minutes: number;
-            /** @description The tenant's admins read it. */
-            reason: string;
-            /** @description Whom to sign in as: an email, username or phone. Defaults to the first admin. */
-            user?: string;
-        };
-        OperatorBody3: {
-            /** @description The slug of a new tenant. Without one, the tenant itself goes back in time. */
-            copy_as?: string;
-            /** @description The slug of the tenant to take from the backup. */
-            tenant: string;
-        };
         OperatorCluster: {
             /** @description Its host and database, without credentials. */
             address: string;
@@ -7220,6 +7197,17 @@ export interface components {
             /** @description Its role needs CREATEDB and CREATEROLE. It is never shown again. */
             url: string;
         };
+        OperatorNewSupport: {
+            /**
+             * Format: int64
+             * @example 30
+             */
+            minutes: number;
+            /** @description The tenant's admins read it. */
+            reason: string;
+            /** @description Whom to sign in as: an email, username or phone. Defaults to the first admin. */
+            user?: string;
+        };
         OperatorNewTenant: {
             /** @description Its first admin, who is mailed how to get in. */
             admin_email: string;
@@ -7266,6 +7254,12 @@ export interface components {
             cluster?: string;
             /** @enum {string} */
             tier: "row" | "schema" | "database";
+        };
+        OperatorRestoration: {
+            /** @description The slug of a new tenant. Without one, the tenant itself goes back in time. */
+            copy_as?: string;
+            /** @description The slug of the tenant to take from the backup. */
+            tenant: string;
         };
         OperatorRun: {
             failure: string;
@@ -7344,6 +7338,12 @@ export interface components {
             items: components["schemas"]["OperatorTenant"][];
             /** @description Absent on the last page. */
             next_cursor?: string;
+        };
+        OperatorTransition: {
+            /** @enum {string} */
+            action: "block" | "unblock" | "delete" | "undelete" | "purge";
+            /** @description To delete or purge: the tenant's slug, to show that this is meant. */
+            slug?: string;
         };
         OperatorUsage: {
             /**
@@ -8450,10 +8450,6 @@ export interface components {
             /** @description Absent on the last page. */
             next_cursor?: string;
         };
-        SettingsBody: {
-            /** @description Whether links in mail lead here. Only a verified domain can be the main one. */
-            main: boolean;
-        };
         SettingsBrand: {
             /** @description The picture's path, on any of the tenant's hosts. */
             logo?: string;
@@ -8494,6 +8490,10 @@ export interface components {
             token: string;
             /** Format: date-time */
             verified_at: string | null;
+        };
+        SettingsDomainChange: {
+            /** @description Whether links in mail lead here. Only a verified domain can be the main one. */
+            main: boolean;
         };
         SettingsDomainList: {
             items: components["schemas"]["SettingsDomain"][];
@@ -8652,6 +8652,10 @@ export interface components {
             file: string;
             password?: string;
         };
+        SignaturesNewSigner: {
+            /** Format: uuid */
+            user_id: string;
+        };
         SignaturesOverview: {
             bankid: components["schemas"]["SignaturesBankID"];
             /** @description What to register with BankID. */
@@ -8768,10 +8772,6 @@ export interface components {
              */
             status: "valid" | "invalid" | "undetermined";
             tax_number?: string;
-        };
-        SignaturesSigner2: {
-            /** Format: uuid */
-            user_id: string;
         };
         SignaturesSigning: {
             flow: components["schemas"]["AuthFlow"];
@@ -10357,7 +10357,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["BillingBody"];
+                "application/json": components["schemas"]["BillingPaidInvoice"];
             };
         };
         responses: {
@@ -15559,7 +15559,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["OperatorBody3"];
+                "application/json": components["schemas"]["OperatorRestoration"];
             };
         };
         responses: {
@@ -16300,7 +16300,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["OperatorBody"];
+                "application/json": components["schemas"]["OperatorTransition"];
             };
         };
         responses: {
@@ -16336,7 +16336,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["OperatorBody2"];
+                "application/json": components["schemas"]["OperatorNewSupport"];
             };
         };
         responses: {
@@ -18854,7 +18854,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["SettingsBody"];
+                "application/json": components["schemas"]["SettingsDomainChange"];
             };
         };
         responses: {
@@ -19343,7 +19343,7 @@ export interface operations {
         };
         requestBody: {
             content: {
-                "application/json": components["schemas"]["SignaturesSigner2"];
+                "application/json": components["schemas"]["SignaturesNewSigner"];
             };
         };
         responses: {
