@@ -19,8 +19,8 @@ const defaultMinutes = 15
 
 var errNotAuthor = app.Forbidden("not_your_companion", "Only its author or a manager can change a companion.")
 
-// Companion is a tutor for one topic.
-type Companion struct {
+// companion is a tutor for one topic.
+type companion struct {
 	ID              app.ID    `json:"id"`
 	AuthorID        app.ID    `json:"author_id"`
 	Name            string    `json:"name"`
@@ -46,9 +46,9 @@ type Companion struct {
 // derived are the fields that nobody sets, and so are not audited.
 var derived = []string{"id", "author_id", "created_at", "lessons", "rating", "ratings", "stars", "bookmarked", "teacher_ids"}
 
-func toCompanion(row db.CompanionsRow) Companion {
+func toCompanion(row db.CompanionsRow) companion {
 	c := row.TutorCompanion
-	return Companion{
+	return companion{
 		c.ID, c.AuthorID, c.Name, c.Subject, c.Topic, c.Voice, c.Style, c.DurationMinutes, c.Language, c.Level, c.Visibility, c.SharedWith, c.CreatedAt,
 		c.Lessons, row.Rating, row.Ratings, row.Stars, row.Bookmarked, append([]app.ID{}, row.TeacherIds...),
 	}
@@ -58,14 +58,14 @@ func toCompanion(row db.CompanionsRow) Companion {
 func searchText(name, topic string) string { return app.Fold(name) + "\n" + app.Fold(topic) }
 
 // audit keeps what is not in the library from those who read the log.
-func (c Companion) audit(tx app.Tx, action string, changes app.Changes) {
+func (c companion) audit(tx app.Tx, action string, changes app.Changes) {
 	if c.Visibility != "library" {
 		c.Name, changes = "", nil
 	}
 	tx.Audit("companion."+action, c.ID, c.Name, changes)
 }
 
-func (c *Companion) save(ctx context.Context, tx app.Tx, before Companion) error {
+func (c *companion) save(ctx context.Context, tx app.Tx, before companion) error {
 	for _, field := range [][2]string{{"name", c.Name}, {"subject", c.Subject}, {"voice", c.Voice}} {
 		if strings.ContainsFunc(field[1], unicode.IsControl) {
 			return app.Invalid(field[0], "one_line", "Keep this on one line.")
@@ -110,15 +110,15 @@ type newCompanion struct {
 	SharedWith      []app.ID `json:"shared_with,omitempty" maxItems:"200" doc:"Who sees it while its visibility is shared."`
 }
 
-func createCompanion(ctx context.Context, tx app.Tx, in *struct{ Body newCompanion }) (Companion, error) {
+func createCompanion(ctx context.Context, tx app.Tx, in *struct{ Body newCompanion }) (companion, error) {
 	sent := in.Body
-	c := Companion{
+	c := companion{
 		ID: app.NewID(), AuthorID: tx.User(), Name: sent.Name, Subject: sent.Subject, Topic: sent.Topic, Voice: sent.Voice,
 		Style: cmp.Or(sent.Style, "casual"), DurationMinutes: cmp.Or(sent.DurationMinutes, defaultMinutes), Language: cmp.Or(sent.Language, "en"),
 		Level: cmp.Or(sent.Level, "beginner"), Visibility: cmp.Or(sent.Visibility, "library"), SharedWith: sent.SharedWith,
 		CreatedAt: tx.Now(), TeacherIDs: []app.ID{},
 	}
-	if err := c.save(ctx, tx, Companion{}); err != nil {
+	if err := c.save(ctx, tx, companion{}); err != nil {
 		return c, err
 	}
 	c.audit(tx, "created", app.Diff(nil, c, derived...))
@@ -141,7 +141,7 @@ func joinedGroups(ctx context.Context, tx app.Tx) ([]app.ID, error) {
 	return each(slices.DeleteFunc(groups, func(g app.Group) bool { return !g.Joined }), func(g app.Group) app.ID { return g.ID }), err
 }
 
-func listCompanions(ctx context.Context, tx app.Tx, in *companionFilter) (page app.List[Companion], err error) {
+func listCompanions(ctx context.Context, tx app.Tx, in *companionFilter) (page app.List[companion], err error) {
 	before, err := app.After[rankedID](in.Paging)
 	if err != nil {
 		return page, err
@@ -161,19 +161,19 @@ func listCompanions(ctx context.Context, tx app.Tx, in *companionFilter) (page a
 	return app.Page(in.Paging, rows, func(row db.CompanionsRow) rankedID { return rankedID{row.Rank, row.TutorCompanion.ID} }, toCompanion)
 }
 
-func getCompanion(ctx context.Context, tx app.Tx, in *byID) (Companion, error) {
+func getCompanion(ctx context.Context, tx app.Tx, in *byID) (companion, error) {
 	groups, err := joinedGroups(ctx, tx)
 	if err != nil {
-		return Companion{}, err
+		return companion{}, err
 	}
 	rows, err := db.New(tx).Companions(ctx, db.CompanionsParams{Me: tx.User(), GroupIds: groups, FirstID: in.ID, LastID: in.ID, BeforeRank: 1, FetchRows: 1})
 	if len(rows) == 0 {
-		return Companion{}, cmp.Or(err, error(app.ErrNotFound))
+		return companion{}, cmp.Or(err, error(app.ErrNotFound))
 	}
 	return toCompanion(rows[0]), nil
 }
 
-func ownCompanion(ctx context.Context, tx app.Tx, id app.ID) (Companion, error) {
+func ownCompanion(ctx context.Context, tx app.Tx, id app.ID) (companion, error) {
 	c, err := getCompanion(ctx, tx, &byID{id})
 	if err == nil && c.AuthorID != tx.User() && (!tx.Can(manage) || c.Visibility != "library") {
 		err = errNotAuthor
@@ -181,9 +181,9 @@ func ownCompanion(ctx context.Context, tx app.Tx, id app.ID) (Companion, error) 
 	return c, err
 }
 
-func lockOwn(ctx context.Context, tx app.Tx, id app.ID) (Companion, error) {
+func lockOwn(ctx context.Context, tx app.Tx, id app.ID) (companion, error) {
 	if err := db.New(tx).LockCompanion(ctx, id); err != nil {
-		return Companion{}, err
+		return companion{}, err
 	}
 	return ownCompanion(ctx, tx, id)
 }
@@ -208,7 +208,7 @@ type companionPatch struct {
 
 func set[T any](field, sent *T) { *field = *cmp.Or(sent, field) }
 
-func patchCompanion(ctx context.Context, tx app.Tx, in *companionPatch) (Companion, error) {
+func patchCompanion(ctx context.Context, tx app.Tx, in *companionPatch) (companion, error) {
 	before, err := lockOwn(ctx, tx, in.ID)
 	if err != nil {
 		return before, err
@@ -265,7 +265,7 @@ type mark struct {
 func markCompanion(ctx context.Context, tx app.Tx, in *struct {
 	byID
 	Body mark
-}) (Companion, error) {
+}) (companion, error) {
 	c, err := getCompanion(ctx, tx, &in.byID)
 	if err != nil {
 		return c, err

@@ -55,7 +55,7 @@ func exportCompanions(ctx context.Context, tx app.Tx, out app.Archive) error {
 			}
 		}
 	}
-	return out.JSON("companions.json", each(rows, func(c db.TutorCompanion) Companion { return toCompanion(db.CompanionsRow{TutorCompanion: c}) }))
+	return out.JSON("companions.json", each(rows, func(c db.TutorCompanion) companion { return toCompanion(db.CompanionsRow{TutorCompanion: c}) }))
 }
 
 func exportLessons(ctx context.Context, tx app.Tx, out app.Archive) error {
