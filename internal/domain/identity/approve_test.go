@@ -49,7 +49,7 @@ func TestAPasskeySignsExactlyThePayment(t *testing.T) {
 	challenge, client := sha256.Sum256([]byte(receipt.Statement)), sha256.Sum256(receipt.Passkey.ClientData)
 	signed := sha256.Sum256(slices.Concat(receipt.Passkey.AuthenticatorData, client[:]))
 	if !strings.Contains(receipt.Statement, `"amount":900000`) || !strings.Contains(string(receipt.Passkey.ClientData), b64(challenge[:])) ||
-		!ecdsa.VerifyASN1(&key.key.PublicKey, signed[:], receipt.Passkey.Signature) {
+		!ecdsa.VerifyASN1(&key.Signer().PublicKey, signed[:], receipt.Passkey.Signature) {
 		t.Errorf("%+v", receipt)
 	}
 }
