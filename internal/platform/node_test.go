@@ -91,6 +91,22 @@ func TestADeadNodesJobsAndOutboxAreTakenOver(t *testing.T) {
 	}
 }
 
+func TestANodesDeathEmptiesTheCaches(t *testing.T) {
+	t.Parallel()
+	server := apptest.New(t)
+	tenant, heir := server.Tenant(apptest.Row), testbed.Open(t, testbed.Behind(server.Handler()).Options)
+	heir.Background(heir.Work)
+	<-heir.CaughtUp()
+	bus := heir.Registry.Bus
+	testbed.Eventually(t, "the node trusts its caches", func() bool { return bus.Fresh(bus.Stamp()) })
+	shown := func() string { return heir.Send("GET "+tenant.URL()+"/api/v1/tenant", "").Body.String() }
+	shown()
+
+	heir.Tamper(pg.Shared(), `UPDATE oselia_control.tenants SET name = 'Never announced';
+		INSERT INTO oselia_control.nodes VALUES ('dead', 'late lamented', '', '{}', false, '[]')`)
+	testbed.Eventually(t, "the dead node's last change is served", func() bool { return strings.Contains(shown(), "Never announced") })
+}
+
 func TestNodesShareARateLimit(t *testing.T) {
 	t.Parallel()
 	options, frozen := testbed.New(t).Options, time.Now()
