@@ -11,6 +11,7 @@ import (
 
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/health"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 )
 
 const (
@@ -42,7 +43,7 @@ func (p *Platform) Health(ctx context.Context) []health.Finding {
 }
 
 func (p *Platform) watchHealth(ctx context.Context) {
-	for again := true; again; again = pause(ctx, healthEvery) {
+	for again := true; again; again = pace.Wait(ctx, healthEvery) {
 		p.health.Store(new(append(p.Health(ctx), p.Unsafe(ctx)...)))
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 	"github.com/oselia-platform/oselia/internal/infra/roster"
 )
@@ -56,7 +57,7 @@ func (p *Platform) attend(ctx context.Context) {
 	defer sweeps.Wait()
 	// After an outage of the database all nodes are silent, so each first gives the others time.
 	steadySince := time.Now()
-	for again := true; again; again = pause(ctx, roster.BeatEvery) {
+	for again := true; again; again = pace.Wait(ctx, roster.BeatEvery) {
 		self.Draining, self.Health = p.draining.Load(), p.lastHealth()
 		if p.roster().Beat(ctx, self) != nil { // the bus reports an outage
 			steadySince = time.Now()

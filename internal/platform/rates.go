@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 	"github.com/oselia-platform/oselia/internal/infra/ratelimit"
 )
 
@@ -30,7 +31,7 @@ func (p *Platform) shareRates(ctx context.Context) {
 }
 
 func (p *Platform) tellRates(ctx context.Context, topic string, limiter *ratelimit.Limiter) {
-	for again := true; again; again = pause(ctx, tellEvery) {
+	for again := true; again; again = pace.Wait(ctx, tellEvery) {
 		var plain bytes.Buffer
 		if uses := limiter.Untold(); len(uses) > 0 && gob.NewEncoder(&plain).Encode(uses) == nil {
 			_ = p.Redis.Publish(ctx, topic, append([]byte(p.id), p.Registry.Master.Seal(topic, plain.Bytes())...)) // the hub reports an outage
@@ -48,7 +49,7 @@ func (p *Platform) hearRates(ctx context.Context, topic string, limiter *ratelim
 			limiter.Charge(uses, p.Registry.Now())
 		}
 	}
-	for again := true; again; again = pause(ctx, time.Second) {
+	for again := true; again; again = pace.Wait(ctx, time.Second) {
 		_ = p.Redis.Listen(ctx, topic, func() {}, receive)
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/tenant"
 	"github.com/oselia-platform/oselia/internal/infra/jobs"
 	"github.com/oselia-platform/oselia/internal/infra/logs"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
 
@@ -73,17 +74,8 @@ func (p *Platform) report(ctx context.Context, message string, err error) {
 	}
 }
 
-func pause(ctx context.Context, d time.Duration) (goOn bool) {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
-}
-
 func (p *Platform) runQueue(ctx context.Context) {
-	for again := true; again; again = pause(ctx, time.Second) {
+	for again := true; again; again = pace.Wait(ctx, time.Second) {
 		p.report(ctx, "jobs are not running", p.queue.Run(ctx))
 	}
 }
@@ -100,7 +92,7 @@ func (p *Platform) catchUp(ctx context.Context) {
 	p.catchingUp.Store(false)
 	close(p.caughtUp)
 	p.report(ctx, "upkeep failed", p.Upkeep(ctx))
-	for pause(ctx, migrateInterval) {
+	for pace.Wait(ctx, migrateInterval) {
 		migrate()
 	}
 }

@@ -9,8 +9,6 @@ import (
 	"syscall"
 
 	"github.com/jackc/pgx/v5"
-
-	"github.com/oselia-platform/oselia/bench/internal/cputime"
 )
 
 // postgresSettings size PostgreSQL as a small server's would be. Commits wait for the disk, as by default.
@@ -108,15 +106,6 @@ func (r *Rig) Settle(ctx context.Context, databases ...string) error {
 		}
 	}
 	return r.Exec(ctx, "postgres", "CHECKPOINT")
-}
-
-// PostgresMemory is in bytes, and includes the shared buffers that any side has touched.
-func (r *Rig) PostgresMemory() (int64, error) {
-	pid, err := cputime.Postmaster(r.Postgres.Dir)
-	if err != nil {
-		return 0, err
-	}
-	return cputime.Memory(pid), nil
 }
 
 func (r *Rig) postgresVersion(ctx context.Context) (version string, err error) {

@@ -3,7 +3,6 @@ package backup
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -16,6 +15,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/backup/db"
 	"github.com/oselia-platform/oselia/internal/infra/depot"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 const (
@@ -92,7 +92,7 @@ func (s *Service) RunOnce(ctx context.Context, forced bool) (bool, error) {
 	group.Wait()
 	end := db.EndRunParams{ID: run.ID}
 	if err != nil {
-		end.Failure = fmt.Sprintf("%.1000s", err)
+		end.Failure = plain.Clip(err.Error(), 1000)
 	}
 	return true, errors.Join(err, s.queries.EndRun(context.WithoutCancel(ctx), end))
 }

@@ -194,7 +194,7 @@ func (v *visit) exchange(ctx context.Context, endpoints *oidc.ProviderConfig, cl
 	name := strings.Join(strings.FieldsFunc(claims.Name, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
 	return &link{
 		Provider: v.Departure.Provider, Subject: token.Subject, Email: normalEmail(claims.Email), Verified: fmt.Sprint(claims.Verified) == "true",
-		Name: fmt.Sprintf("%.100s", name), Strong: slices.Contains(claims.Methods, methodMany),
+		Name: OneLine(name), Strong: slices.Contains(claims.Methods, methodMany),
 	}, nil
 }
 

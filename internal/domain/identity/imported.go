@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/google/uuid"
 
@@ -16,6 +14,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/identity/db"
 	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 var reindexJob = app.Job[app.None]{Name: "index_emails"}
@@ -67,10 +66,7 @@ func (u *Imported) Tidy() (cleared map[string]string) {
 }
 
 // OneLine makes any text fit for a name.
-func OneLine(text string) string {
-	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
-	return strings.TrimSpace(fmt.Sprintf("%.100s", strings.Join(words, " ")))
-}
+func OneLine(text string) string { return plain.Line(text, 100) }
 
 // Holder is a user who has an identifier.
 type Holder struct {

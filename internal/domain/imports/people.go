@@ -18,6 +18,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/quota"
 	"github.com/oselia-platform/oselia/internal/domain/team"
 	"github.com/oselia-platform/oselia/internal/infra/password"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 const (
@@ -252,7 +253,7 @@ func (p *people) label(what string, known map[string]uuid.UUID, l team.NewLabel,
 	if short := []rune(name); len(short) == 100 && name != l.Name {
 		name = string(short[:91]) + "…" + digest(l.Name).String()[:8]
 	}
-	l.Name, l.Description = name, string([]rune(l.Description)[:min(500, len([]rune(l.Description)))])
+	l.Name, l.Description = name, plain.Clip(l.Description, 500)
 	p.fit(name, l.Attributes)
 	id, added, err := ensure(l)
 	known[key] = id

@@ -2,11 +2,10 @@ package imports
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 // How many bytes of items a report holds: in all, and in its row.
@@ -76,7 +75,7 @@ func (r *Report) Omit(reason app.ImportReason, item string) {
 	}
 	o := &r.Omissions[i]
 	if o.Count++; r.itemBytes < maxItems || o.Count == 1 {
-		item = strings.ToValidUTF8(fmt.Sprintf("%.200s", item), "?")
+		item = plain.Clip(item, 200)
 		o.Items, r.itemBytes = append(o.Items, item), r.itemBytes+len(item)+16
 	}
 }

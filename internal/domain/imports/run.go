@@ -14,6 +14,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/imports/db"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/bundle"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 	"github.com/oselia-platform/oselia/internal/infra/sheet"
 )
 
@@ -150,12 +151,7 @@ func keepBeating(ctx context.Context, scope *txn.Scope, id uuid.UUID, r *Request
 	ctx, cancel := context.WithCancel(ctx)
 	var beating sync.WaitGroup
 	beating.Go(func() {
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(beatEvery):
-			}
+		for pace.Wait(ctx, beatEvery) {
 			mu.Lock()
 			beat := latest
 			mu.Unlock()

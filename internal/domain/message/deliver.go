@@ -3,7 +3,6 @@ package message
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strings"
 	"time"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/message/db"
 	"github.com/oselia-platform/oselia/internal/domain/settings"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 const (
@@ -162,7 +162,7 @@ func redact(text string, secrets []string) string {
 			text = strings.ReplaceAll(text, secret, "…")
 		}
 	}
-	return fmt.Sprintf("%.300s", strings.ReplaceAll(strings.ToValidUTF8(text, "?"), "\x00", "?"))
+	return plain.Clip(text, 300)
 }
 
 func (p *parcel) record(ctx context.Context, tx *txn.Tx, result outcome, pauses []time.Duration) error {

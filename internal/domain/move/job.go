@@ -3,7 +3,6 @@ package move
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,6 +13,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/move/db"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 const (
@@ -159,7 +159,7 @@ func (j *job) fail(ctx context.Context, cause error) time.Duration {
 	}
 	step := j.row.Step
 	if j.row.Failures++; step != undoing {
-		j.row.Failure = fmt.Sprintf("%.1000s", cause)
+		j.row.Failure = plain.Clip(cause.Error(), 1000)
 	}
 	switch {
 	case step == removing, step == undoing:

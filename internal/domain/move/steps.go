@@ -11,6 +11,7 @@ import (
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/domain/move/db"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
 )
 
@@ -45,10 +46,8 @@ func patiently(ctx context.Context, try func(wait time.Duration) error) error {
 		if err := try(wait); !errors.Is(err, pg.ErrWritersBusy) || wait > lastWait {
 			return err
 		}
-		select {
-		case <-ctx.Done():
+		if !pace.Wait(ctx, wait) {
 			return ctx.Err()
-		case <-time.After(wait):
 		}
 	}
 }

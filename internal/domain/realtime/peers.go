@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/oselia-platform/oselia/internal/domain/outbox"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 )
 
 const (
@@ -53,7 +54,7 @@ func (p *peers) run(ctx context.Context) {
 	var group sync.WaitGroup
 	group.Go(func() { p.listen(ctx) })
 	group.Go(func() { p.sendQueued(ctx) })
-	every(ctx, beatEvery, func() {
+	pace.Every(ctx, beatEvery, func() {
 		p.send(message{})
 		p.buryDead()
 	})
@@ -123,10 +124,7 @@ func (p *peers) listen(ctx context.Context) {
 			p.hub.Logger.WarnContext(ctx, "cannot reach Redis; other nodes' events arrive later, through the database", "error", err)
 		}
 		down = true
-		select {
-		case <-ctx.Done():
-		case <-time.After(retryEvery):
-		}
+		pace.Wait(ctx, retryEvery)
 	}
 }
 

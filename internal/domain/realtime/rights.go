@@ -17,6 +17,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/identity"
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 )
 
 const (
@@ -106,10 +107,7 @@ func checkAll(ctx context.Context, conns []*conn) {
 		}
 	}
 	if group.Wait() != nil {
-		select {
-		case <-ctx.Done():
-		case <-time.After(retryEvery):
-		}
+		pace.Wait(ctx, retryEvery)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 )
 
 const (
@@ -22,26 +23,13 @@ const (
 	unheardEvery = 500 * time.Millisecond
 )
 
-func every(ctx context.Context, interval time.Duration, work func()) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-			work()
-		}
-	}
-}
-
 // watch follows the invalidations that the node polls for. It waits for nothing.
 func (h *Hub) watch(ctx context.Context) {
 	var checks sync.WaitGroup
 	defer checks.Wait()
 	var seen invalidation.Stamp
 	var reviewed time.Time
-	every(ctx, watchEvery, func() {
+	pace.Every(ctx, watchEvery, func() {
 		// A node that cannot poll knows of no change, and so could only check for ever.
 		// Its connections hold their events until it can.
 		stamp := h.bus.Stamp()
@@ -116,7 +104,7 @@ func (h *Hub) markUnheard(tenant uuid.UUID) {
 }
 
 func (h *Hub) announceUnheard(ctx context.Context) {
-	every(ctx, unheardEvery, func() { _ = h.Flush(ctx) }) // what fails is kept for the next round
+	pace.Every(ctx, unheardEvery, func() { _ = h.Flush(ctx) }) // what fails is kept for the next round
 }
 
 // Flush tells the other nodes, through the database, of events that could not reach them.

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -23,6 +22,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/infra/invalidation"
 	"github.com/oselia-platform/oselia/internal/infra/memo"
 	"github.com/oselia-platform/oselia/internal/infra/pki"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 // Files holds the package's migrations.
@@ -206,5 +206,5 @@ type Person struct {
 
 // NewPerson makes a name from outside fit for an account.
 func NewPerson(name, taxNumber string) Person {
-	return Person{fmt.Sprintf("%.100s", strings.Join(strings.FieldsFunc(strings.ToValidUTF8(name, ""), func(r rune) bool { return r <= ' ' }), " ")), taxNumber}
+	return Person{plain.Line(name, 100), taxNumber}
 }

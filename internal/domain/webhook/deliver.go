@@ -8,7 +8,6 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"net/http"
@@ -27,6 +26,7 @@ import (
 	"github.com/oselia-platform/oselia/internal/domain/txn"
 	"github.com/oselia-platform/oselia/internal/domain/webhook/db"
 	"github.com/oselia-platform/oselia/internal/infra/pg"
+	"github.com/oselia-platform/oselia/internal/infra/plain"
 )
 
 const (
@@ -193,7 +193,7 @@ func (s *Service) send(ctx context.Context, p *parcel, now time.Time) {
 		err = withURL.Err
 	}
 	if err != nil {
-		p.attempt.Error = fmt.Sprintf("%.200s", strings.ToValidUTF8(strings.ReplaceAll(err.Error(), "\x00", ""), "?"))
+		p.attempt.Error = plain.Clip(err.Error(), 200)
 		return
 	}
 	_, _ = io.CopyN(io.Discard, response.Body, 64<<10) // so that the connection is kept

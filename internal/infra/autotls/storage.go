@@ -14,6 +14,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/oselia-platform/oselia/internal/infra/pace"
 	"github.com/oselia-platform/oselia/internal/infra/secret"
 )
 
@@ -104,10 +105,8 @@ func (s *storage) Lock(ctx context.Context, name string) error {
 		} else if taken.RowsAffected() > 0 {
 			break
 		}
-		select {
-		case <-ctx.Done():
+		if !pace.Wait(ctx, 250*time.Millisecond) {
 			return ctx.Err()
-		case <-time.After(250 * time.Millisecond):
 		}
 	}
 	holding, stop := context.WithCancel(context.WithoutCancel(ctx))
