@@ -35,6 +35,7 @@ var layers = []struct {
 	{"cli", internals, "a builder's binary links only the apps that they choose"},
 	{"apptest", append([]string{"internal"}, internals...), "it tests anyone's apps"},
 	{"cmd", []string{"app", "apps", "cli"}, "the binary is made as a builder's is"},
+	{"examples/starter", []string{"app", "cli", "examples/starter"}, "it becomes a module of the builder's own"},
 	{"examples/widget", nil, "a site needs nothing of ours but the script"},
 	{"bench", append([]string{"apps", "apptest", "cli", "bench", "internal"}, internals...), ""},
 	{"test", append([]string{"apps", "apptest", "cli", "test", "internal"}, internals...), ""},

@@ -38,8 +38,7 @@ func (p *program) appCommand(appName, use string, declared app.Command) *cobra.C
 		}
 		return p.result(result, func(w io.Writer) { row(w, result) })
 	}}
-	for _, flag := range declared.Flags {
-		cmd.Flags().StringVar(flag.Value, flag.Name, *flag.Value, flag.Usage)
-	}
+	declareAll(cmd.Flags(), declared.Flags)
+	cmd.Example = p.examples(declared.Name, declared.Examples)
 	return cmd
 }

@@ -42,8 +42,8 @@ func passphraseFlag(cmd *cobra.Command, usage string) func() (string, error) {
 	}
 }
 
-// writeArchive writes a file, or for "-" standard output, and then has no result to print.
-func (p *program) writeArchive(path string, write func(io.Writer, backup.Progress) error) error {
+// writeFile writes a file, or for "-" standard output, and then has no result to print.
+func (p *program) writeFile(path string, write func(io.Writer, backup.Progress) error) error {
 	bar := p.bar()
 	if path == "-" {
 		defer bar.clear()
@@ -114,7 +114,7 @@ func (p *program) exportCommand() *cobra.Command {
 		if length := utf8.RuneCountInString(protection.Passphrase); length > 0 && length < soundPassphrase {
 			p.config.Logger.Warn("the passphrase is short, and whoever has the archive can guess at it without limit")
 		}
-		return p.writeArchive(args[1], func(w io.Writer, progress backup.Progress) error {
+		return p.writeFile(args[1], func(w io.Writer, progress backup.Progress) error {
 			return installation.Backups.Export(ctx, t, w, protection, progress)
 		})
 	})
@@ -152,7 +152,11 @@ func (p *program) restoreTenantCommand() *cobra.Command {
 		}
 		return p.readArchive(ctx, args[1], passphrase, func(r backup.Reading) (*tenant.Tenant, error) {
 			r.From = args[0]
-			return installation.Backups.RestoreTenant(ctx, r)
+			t, err := installation.Backups.RestoreTenant(ctx, r)
+			if told, ok := errors.AsType[*app.Error](err); ok && told.Field == "from" {
+				err = app.Invalid("slug", told.Code, told.Message)
+			}
+			return t, err
 		})
 	})
 	passphrase = passphraseFlag(cmd, passphraseUsage)
@@ -163,7 +167,7 @@ func (p *program) restoreTenantCommand() *cobra.Command {
 func (p *program) backupCommand() *cobra.Command {
 	return p.existing("backup FILE", "Write the whole installation to an encrypted archive", 1, func(ctx context.Context, installation *platform.Platform, args []string) error {
 		var outcome backup.Outcome
-		err := p.writeArchive(args[0], func(w io.Writer, progress backup.Progress) (err error) {
+		err := p.writeFile(args[0], func(w io.Writer, progress backup.Progress) (err error) {
 			outcome, err = installation.Backups.Backup(ctx, w, progress)
 			return err
 		})

@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -43,41 +44,42 @@ type program struct {
 	settings
 }
 
-func (p *program) run(ctx context.Context, args []string) (exitCode int) {
+// root builds the tree of commands.
+func (p *program) root() *cobra.Command {
 	root := &cobra.Command{
-		Use:   p.name,
-		Short: "A self-hosted platform for multi-tenant software",
-		Long: "A self-hosted platform for multi-tenant software.\n\n" +
-			"A setting comes from its flag, else from OSELIA_<FLAG_NAME>, else from the config file.",
+		Use:               p.name,
+		Short:             "A self-hosted platform for multi-tenant software",
 		Version:           platform.Version(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return p.loadSettings(cmd) },
 	}
+	root.SetOut(p.stdout)
+	root.SetErr(p.stderr)
 	p.declareSettings(root.PersistentFlags())
-	for _, a := range p.apps {
-		for _, setting := range a.Settings {
-			root.PersistentFlags().StringVar(setting.Value, setting.Name, *setting.Value, setting.Usage)
-		}
-	}
-	root.AddCommand(
-		p.serveCommand(), p.setupLinkCommand(), p.migrateCommand(), p.doctorCommand(), p.tenantCommands(), p.userCommands(),
-		p.tokenCommands(), p.clientCommands(), p.keyCommands(), p.planCommands(), p.inboxCommand(), p.auditCommands(), p.riskCommands(), p.locationCommands(), p.uiCommands(), p.openAPICommand(),
-		p.importKindCommand(), p.exportCSVCommand(),
-		p.backupCommand(), p.restoreCommand(), p.scheduledCommands(), p.clusterCommands(), p.masterKeyCommands(), p.signatureCommands(),
-	)
+	section(root, "Start", p.serveCommand(), p.newCommand(), p.setupLinkCommand())
+	section(root, "Tenants and their people", p.tenantCommands(), p.userCommands(), p.tokenCommands(), p.clientCommands(), p.keyCommands(),
+		p.planCommands(), p.importKindCommand(), p.exportCSVCommand(), p.auditCommands())
+	section(root, "The installation", p.doctorCommand(), p.migrateCommand(), p.backupCommand(), p.restoreCommand(), p.scheduledCommands(),
+		p.clusterCommands(), p.masterKeyCommands(), p.inboxCommand(), p.locationCommands(), p.uiCommands())
+	root.AddCommand(p.riskCommands(), p.signatureCommands(), p.openAPICommand(), p.versionCommand(), p.settingsTopic(), p.referenceCommand())
 	p.addAppCommands(root)
+	p.addHelp(root)
+	addCompletions(root)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
+	return root
+}
+
+func (p *program) run(ctx context.Context, args []string) (exitCode int) {
+	root := p.root()
 	root.SetArgs(args)
-	root.SetOut(p.stdout)
-	root.SetErr(p.stderr)
-	err := root.ExecuteContext(ctx)
+	cmd, err := root.ExecuteContextC(ctx)
 	if status, answered := errors.AsType[exitStatus](err); answered {
 		return int(status)
 	} else if err != nil {
-		p.fail(err)
+		p.fail(cmd, err)
 		if _, open := errors.AsType[undetermined](err); open {
 			return 2
 		}
@@ -158,4 +160,19 @@ func with(ctx context.Context, options platform.Options, fn func(*platform.Platf
 func require(cmd *cobra.Command, target *string, name, usage string) {
 	cmd.Flags().StringVar(target, name, "", usage+" (required)")
 	_ = cmd.MarkFlagRequired(name) // it fails only for a flag that does not exist
+}
+
+// walk visits every command that help shows, parents first.
+func walk(parent *cobra.Command, visit func(*cobra.Command)) {
+	for _, cmd := range parent.Commands() {
+		if cmd.IsAvailableCommand() {
+			visit(cmd)
+			walk(cmd, visit)
+		}
+	}
+}
+
+// words names a command without the program, as in "tenant create".
+func words(cmd *cobra.Command) string {
+	return strings.TrimPrefix(cmd.CommandPath(), cmd.Root().Name()+" ")
 }

@@ -27,7 +27,7 @@ func (p *program) clientCommands() *cobra.Command {
 	newSecret := p.onClient("new-secret", "Give a client a new secret", func(ctx context.Context, tx *txn.Tx, id uuid.UUID) (oidc.Client, error) {
 		return oidc.NewSecret(ctx, tx, id, keepOld)
 	})
-	newSecret.Flags().DurationVar(&keepOld, "keep-old", 0, "how `long` the present secret still works, such as 24h")
+	newSecret.Flags().DurationVar(&keepOld, "keep-old", 0, "the `time` for which the present secret still works, such as 24h")
 	return group("client", "Register and remove OpenID Connect clients",
 		p.createClientCommand(), p.listClientsCommand(), newSecret,
 		p.onClient("delete", "Delete a client, and end its tokens", oidc.DeleteClient),

@@ -21,7 +21,7 @@ func TestClientAndSigningKeyCommands(t *testing.T) {
 	for line, cause := range map[string]string{
 		"client delete --tenant acme " + id:                                           "has no client",
 		"client delete --tenant acme " + shared["client_id"].(string):                 "has no client",
-		"client create --tenant acme --name X --grant password":                       "grants:",
+		"client create --tenant acme --name X --grant password":                       "--grant: Choose",
 		"client create --tenant acme --name X --grant authorization_code":             "needs a redirect URI",
 		"client create --tenant acme --name X --grant client_credentials --scope a.b": `no permission "a.b"`,
 	} {

@@ -17,12 +17,9 @@ import (
 
 const defaultConfigFile = "oselia.yaml"
 
-// pathSettings are relative to the config file, so that it means the same from any folder.
-var pathSettings = []string{"data", "master-key-file", "acme-ca-file", "backup-url"}
-
 // readConfigFile reads "name: value" lines, or the same as JSON. Only the default
-// file may be missing.
-func readConfigFile(named string, known []string) (map[string]setting, error) {
+// file may be missing. Paths are relative to it, so that it means the same from any folder.
+func readConfigFile(named string, settable map[string]bool) (map[string]setting, error) {
 	path := cmp.Or(named, defaultConfigFile)
 	text, err := textfile.Read(path)
 	if named == "" && errors.Is(err, fs.ErrNotExist) {
@@ -41,8 +38,9 @@ func readConfigFile(named string, known []string) (map[string]setting, error) {
 		name := strings.ReplaceAll(strings.ToLower(strings.TrimSpace(pair[0].Value)), "_", "-")
 		origin := fmt.Sprintf("%s, line %d: %.40s", path, pair[0].Line, pair[0].Value)
 		value, plain := plainValue(pair[1])
+		isPath, known := settable[name]
 		switch {
-		case !slices.Contains(known, name) || name == "config":
+		case !known || name == "config":
 			return nil, fmt.Errorf("%s: there is no such setting; the names are those of the flags", origin)
 		case seen[name]:
 			return nil, fmt.Errorf("%s: it is set twice", origin)
@@ -52,7 +50,7 @@ func readConfigFile(named string, known []string) (map[string]setting, error) {
 		if seen[name] = true; value == "" {
 			continue
 		}
-		if slices.Contains(pathSettings, name) && !filepath.IsAbs(value) && !strings.Contains(value, "://") {
+		if isPath && !filepath.IsAbs(value) && !strings.Contains(value, "://") {
 			value = filepath.Join(filepath.Dir(path), value)
 		}
 		found[name] = setting{value, origin}

@@ -2,14 +2,15 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/oselia-platform/oselia/app"
+	"github.com/oselia-platform/oselia/internal/domain/backup"
 	"github.com/oselia-platform/oselia/internal/domain/imports"
 	"github.com/oselia-platform/oselia/internal/infra/bundle"
 	"github.com/oselia-platform/oselia/internal/infra/sheet"
@@ -19,20 +20,32 @@ import (
 // shownItems is how many of an omission's items a person is shown. --json has them all.
 const shownItems = 20
 
-// importKinds describes those of this binary, for help.
-func (p *program) importKinds(toExport bool) string {
+// importers lists those of this binary.
+func (p *program) importers(toExport bool) []app.Importer {
 	all := imports.Importers()
 	for _, a := range p.apps {
 		all = append(all, a.Importers...)
 	}
-	lines := "\n\nKIND is one of:"
-	for _, i := range all {
-		if !toExport || i.Export != nil {
-			lines += fmt.Sprintf("\n  %-10s %s", i.Kind, i.Title)
-		}
-	}
-	return lines
+	return slices.DeleteFunc(all, func(i app.Importer) bool { return toExport && i.Export == nil })
 }
+
+// offerKinds puts the kinds in a command's help, and in the shell's completion.
+func offerKinds(cmd *cobra.Command, importers []app.Importer) {
+	var kinds []cobra.Completion
+	cmd.Long += "\n\nKIND is one of:"
+	for _, i := range importers {
+		cmd.Long += fmt.Sprintf("\n  %-10s %s", i.Kind, i.Title)
+		kinds = append(kinds, cobra.CompletionWithDesc(i.Kind, i.Title))
+	}
+	cmd.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
+		if len(args) > 0 {
+			return nil, cobra.ShellCompDirectiveDefault
+		}
+		return kinds, cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
+var dateOrders = map[string]sheet.DateOrder{"": "", "day-first": sheet.DayFirst, "month-first": sheet.MonthFirst}
 
 func (p *program) importKindCommand() *cobra.Command {
 	var slug, dates string
@@ -44,7 +57,7 @@ func (p *program) importKindCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if r.Dates, err = choose("dates", dates, map[string]sheet.DateOrder{"": "", "day-first": sheet.DayFirst, "month-first": sheet.MonthFirst}); err != nil {
+		if r.Dates, err = choose("dates", dates, dateOrders); err != nil {
 			return err
 		}
 		if r.Mapping, err = parseColumns(mapping); err != nil {
@@ -64,7 +77,8 @@ func (p *program) importKindCommand() *cobra.Command {
 		}
 		return p.showReport(report, dryRun)
 	})
-	cmd.Long = cmd.Short + ". It adds all of the file or nothing, and sends no mail." + p.importKinds(false)
+	cmd.Long = cmd.Short + ". It adds all of the file or nothing, and sends no mail."
+	offerKinds(cmd, p.importers(false))
 	require(cmd, &slug, "tenant", "the tenant's `slug`")
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "report what would be added, and write nothing")
 	cmd.Flags().StringVar(&dates, "dates", "", "the `order` in 01/02/2026, where the file does not show it: day-first or month-first")
@@ -128,21 +142,13 @@ func (p *program) exportCSVCommand() *cobra.Command {
 			return err
 		}
 		defer func() { _ = csv.Close() }()
-		if args[1] == "-" {
-			_, err := io.Copy(p.stdout, csv)
+		return p.writeFile(args[1], func(w io.Writer, _ backup.Progress) error {
+			_, err := io.Copy(w, csv)
 			return err
-		}
-		file, err := os.OpenFile(args[1], os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-		if err != nil {
-			return err
-		}
-		size, err := io.Copy(file, csv)
-		if err := errors.Join(err, file.Close()); err != nil {
-			return err
-		}
-		return p.result(map[string]any{"file": args[1], "size": size}, func(w io.Writer) { row(w, args[1]) })
+		})
 	})
-	cmd.Long = cmd.Short + ". A FILE of - is standard output." + p.importKinds(true)
+	cmd.Long = cmd.Short + ". A FILE of - is standard output."
+	offerKinds(cmd, p.importers(true))
 	require(cmd, &slug, "tenant", "the tenant's `slug`")
 	return cmd
 }

@@ -17,9 +17,9 @@ func (p *program) migrateCommand() *cobra.Command {
 				return err
 			}
 		}
-		err := installation.Registry.Migrate(ctx, func(done, total int) {
-			installation.Logger.Info("migrating placements", "done", done, "of", total)
-		})
+		bar := p.bar()
+		err := installation.Registry.Migrate(ctx, func(done, total int) { bar.show("migrating placements", int64(done), int64(total)) })
+		bar.clear()
 		return errors.Join(err, p.listTenants(ctx, installation, nil))
 	})
 	cmd.Flags().BoolVar(&contract, "contract", false, "also remove what only earlier releases use; they cannot run afterwards")

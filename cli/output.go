@@ -7,9 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"unicode"
+
+	"github.com/spf13/cobra"
 
 	"github.com/oselia-platform/oselia/app"
 )
@@ -50,17 +53,32 @@ func oneLine(text string) string {
 }
 
 // fail says what went wrong in one line, on standard error.
-func (p *program) fail(err error) {
+func (p *program) fail(cmd *cobra.Command, err error) {
 	if errors.Is(err, context.Canceled) {
 		err = errors.New("interrupted")
-	}
-	if !p.json {
-		_, _ = fmt.Fprintf(p.stderr, "%s: %s\n", p.name, oneLine(err.Error()))
-		return
 	}
 	failure := map[string]string{"error": oneLine(err.Error())}
 	if told, ok := errors.AsType[*app.Error](err); ok {
 		failure["code"] = told.Code
+		failure["error"] = oneLine(strings.Replace(err.Error(), told.Error(), asTyped(cmd, told), 1))
+	}
+	if !p.json {
+		_, _ = fmt.Fprintf(p.stderr, "%s: %s\n", p.name, failure["error"])
+		return
 	}
 	_ = json.NewEncoder(p.stderr).Encode(failure)
+}
+
+// asTyped names the field at fault as the flag or the argument that it came from.
+func asTyped(cmd *cobra.Command, told *app.Error) string {
+	flag := strings.ReplaceAll(told.Field, "_", "-")
+	for _, name := range []string{flag, strings.TrimSuffix(flag, "s")} {
+		if cmd.LocalFlags().Lookup(name) != nil {
+			return "--" + name + ": " + told.Message
+		}
+	}
+	if argument := strings.ToUpper(told.Field); slices.Contains(strings.Fields(cmd.Use)[1:], argument) {
+		return argument + ": " + told.Message
+	}
+	return told.Error()
 }

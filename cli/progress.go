@@ -37,9 +37,14 @@ func isTerminal(w io.Writer) bool {
 
 // show may be called as often as the work likes. A total of zero is not known.
 func (b *bar) show(what string, done, total int64) {
-	switch since := time.Since(b.last); {
-	case since < redrawEvery, !b.terminal && since < logEvery:
-		return
+	if since := time.Since(b.last); since >= logEvery || b.terminal && since >= redrawEvery {
+		b.step(what, done, total)
+	}
+}
+
+// step is show for work that has a few long steps, none of which may go unseen.
+func (b *bar) step(what string, done, total int64) {
+	switch {
 	case !b.terminal:
 		b.config.Logger.Info(what, "done", done, "of", total)
 	case total > 0:

@@ -197,7 +197,7 @@ func (p *program) neighboursCommand() *cobra.Command {
 	var path string
 	var count int
 	cmd := &cobra.Command{
-		Use: "neighbours WORD", Aliases: []string{"nn"}, Short: "Print the words that are nearest to one", Args: takes(1),
+		Use: "neighbours WORD", Short: "Print the words that are nearest to one", Args: takes(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			m, err := fasttext.Load(path, maxModelFile)
 			if err != nil {

@@ -38,7 +38,7 @@ func (p *program) replayCommand() *cobra.Command {
 				return ofTenant.RunE(cmd, nil)
 			}
 			var o risk.DatasetOptions
-			if o.Dates, err = choose("dates", dates, map[string]sheet.DateOrder{"": "", "day-first": sheet.DayFirst, "month-first": sheet.MonthFirst}); err != nil {
+			if o.Dates, err = choose("dates", dates, dateOrders); err != nil {
 				return err
 			}
 			if o.Policy, err = risk.Compile("policy", draft.Policy); err != nil {

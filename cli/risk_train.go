@@ -6,16 +6,15 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/oselia-platform/oselia/internal/domain/risk"
+	"github.com/oselia-platform/oselia/internal/infra/depot"
 	"github.com/oselia-platform/oselia/internal/infra/fasttext"
 )
 
@@ -58,13 +57,16 @@ func (p *program) trainCommand() *cobra.Command {
 				return err
 			}
 			adapt(&o, text, cmd.Flags().Changed)
-			o.MaxBytes, o.Progress = maxModelFile, p.progress()
+			bar := p.bar()
+			o.MaxBytes, o.Progress = maxModelFile, func(done, loss float64) {
+				bar.show(fmt.Sprintf("training, with a loss of %.4f", loss), int64(100*done), 100)
+			}
 			m, err := fasttext.Train(cmd.Context(), bytes.NewReader(text), o)
-			if err != nil {
+			if bar.clear(); err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
-			if err := saveModel(m, output); err != nil {
-				return err
+			if err := depot.WriteFile(output, m.Write); err != nil {
+				return fmt.Errorf("write %s: %w", output, err)
 			}
 			return p.result(map[string]any{"model": output, "labels": m.Labels()}, func(w io.Writer) { row(w, "Wrote "+output+".", strings.Join(m.Labels(), " ")) })
 		},
@@ -106,28 +108,4 @@ func adapt(o *fasttext.Options, text []byte, given func(flag string) bool) {
 			fill()
 		}
 	}
-}
-
-// progress prints a line a second, and the last.
-func (p *program) progress() func(done, loss float64) {
-	last := time.Now()
-	return func(done, loss float64) {
-		if done >= 1 || time.Since(last) >= time.Second {
-			last = time.Now()
-			_, _ = fmt.Fprintf(p.stderr, "trained %3.0f%%, loss %.4f\n", 100*done, loss)
-		}
-	}
-}
-
-// saveModel leaves an older model in place unless the new one is written whole.
-func saveModel(m *fasttext.Model, path string) error {
-	file, err := os.CreateTemp(filepath.Dir(path), ".model-*")
-	if err != nil {
-		return fmt.Errorf("write %s: %w", path, err)
-	}
-	defer func() { _ = os.Remove(file.Name()) }()
-	if err := errors.Join(m.Write(file), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
 }

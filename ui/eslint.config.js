@@ -6,7 +6,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import tseslint from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["ui/dist", "ui/test-results", "ui/src/api/schema.d.ts"]),
+  globalIgnores(["ui/dist", "ui/test-results", "**/schema.d.ts"]),
   js.configs.recommended,
   {
     files: ["**/*.{ts,tsx}"],
@@ -15,7 +15,7 @@ export default defineConfig(
     rules: { eqeqeq: ["error", "smart"], "@typescript-eslint/no-non-null-assertion": "error" },
   },
   {
-    files: ["ui/src/**/*.{ts,tsx}", "apps/*/ui/**/*.{ts,tsx}"],
+    files: ["ui/src/**/*.{ts,tsx}", "**/apps/*/ui/**/*.{ts,tsx}"],
     extends: [reactHooks.configs.flat.recommended, jsxA11y.flatConfigs.recommended],
     rules: {
       // The kit's controls take autoFocus where a step or an inline editor has just replaced the focused one.
@@ -27,7 +27,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["apps/*/ui/**/*.{ts,tsx}"],
+    files: ["**/apps/*/ui/**/*.{ts,tsx}"],
     rules: {
       "no-restricted-imports": [
         "error",

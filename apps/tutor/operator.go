@@ -19,7 +19,7 @@ import (
 // defaults are the operator's settings.
 type defaults struct {
 	stt, llm, tts                             stageDefault
-	voices, capacity, wait, dir, size, ollama string
+	voices, capacity, wait, dir, ollama string
 }
 
 type stageDefault struct{ url, key, model, price string }
@@ -41,7 +41,6 @@ func (d *defaults) settings() (all []app.Setting) {
 		app.Setting{Name: "voice-capacity", Value: &d.capacity, Check: checkNumber, Usage: "how many `lessons` this node gives the default providers at once (default one to four cores with local models)"},
 		app.Setting{Name: "voice-patience", Value: &d.wait, Check: checkNumber, Usage: "the `seconds` that a voice provider may be silent before the next is tried (default 5)"},
 		app.Setting{Name: "voice-dir", Value: &d.dir, Usage: "the `folder` of the local voice models (default apps/tutor in the data folder)"},
-		app.Setting{Name: "voice-size", Value: &d.size, Usage: "the `size` that voice setup installs if it is given none (default auto)"},
 		app.Setting{Name: "ollama-url", Value: &d.ollama, Usage: "the `URL` of an Ollama for the tutor, or off (default this machine's, if it is installed)"},
 	)
 }
@@ -108,14 +107,14 @@ func (s *service) setupCommand() app.Command {
 	setup := local.Setup{Voices: "en_US-john-medium,en_US-ljspeech-medium"}
 	return app.Command{
 		Name: "voice setup", Summary: "Install local speech and language models, so that the tutor needs no API key",
+		Examples: []string{"", "--size small --voices en_GB-cori-high"},
 		Flags: []app.Setting{
-			{Name: "size", Value: &setup.Size, Usage: "the models' `size`: tiny (0.5 GB, for tests), small (1.1 GB), standard (3.8 GB), or auto to go by the cores (default voice-size)"},
+			{Name: "size", Value: &setup.Size, Usage: "the models' `size`: tiny (0.5 GB, for tests), small (1.1 GB), standard (3.8 GB), or auto to go by the cores (default auto)"},
 			{Name: "voices", Value: &setup.Voices, Usage: "the `names` of Piper voices, with commas between"},
 			{Name: "from", Value: &setup.From, Usage: "a model hub's URL, or a `folder` laid out as OWNER/REPOSITORY/FILE (default Hugging Face)"},
 		},
 		Run: func(ctx context.Context, node app.Node, progress func(string, int64, int64)) (any, error) {
 			setup.Dir, setup.Logger = cmp.Or(s.defaults.dir, node.Dir), node.Logger
-			setup.Size = cmp.Or(setup.Size, s.defaults.size)
 			if found := s.defaults.findOllama(ctx); found != nil {
 				setup.Ollama = found.model
 			}

@@ -92,10 +92,10 @@ func TestInstallUpdatesAndKeepsWhatWorks(t *testing.T) {
 		t.Setenv("NPM_CONFIG_"+strings.ToUpper(name), value)
 	}
 	dir := t.TempDir()
-	for _, step := range [][2]string{{"1.0.0", "fetching"}, {"1.0.0", "is the newest"}, {"2.0.0", "unpack"}} {
+	for _, step := range [][2]string{{"1.0.0", "fetching"}, {"1.0.0", "nothing to do"}, {"2.0.0", "unpack"}} {
 		version.Store(step[0])
-		var said string
-		if err := geo.Install(t.Context(), dir, func(line string) { said = line }); err != nil {
+		said := "nothing to do"
+		if err := geo.Install(t.Context(), dir, func(what string, _, _ int64) { said = what }); err != nil {
 			said = err.Error()
 		}
 		if !strings.Contains(said, step[1]) {
