@@ -4,8 +4,8 @@
 #   scripts/setup.sh postgres node chromium pgbouncer redis
 #
 # It uses apt (as root or through sudo) or Homebrew. A Node that the system cannot
-# supply goes into .tools/node, and what only conda-forge has into .tools/bin. The
-# Makefile puts both on the PATH.
+# supply goes into .tools/node. What Debian lacks goes into .tools/bin: from conda-forge
+# if there is micromamba, and else built with Go. The Makefile puts both on the PATH.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -160,19 +160,27 @@ install_openssl() { if have apt-get; then apt_install openssl; else brew_install
 have_python() { python3 -c 'import sys, ensurepip; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; }
 install_python() { if have apt-get; then apt_install python3 python3-venv; else brew_install python; fi; }
 
+have_dpkg() { have dpkg-deb; }
+install_dpkg() { brew_install dpkg; }
+
 have_maven() { have mvn; }
 install_maven() { if have apt-get; then apt_install maven; else brew_install maven; fi; }
 
 have_redis() { have redis-server || have valkey-server; }
 install_redis() { if have apt-get; then apt_install redis-server; else brew_install redis; fi; }
 
-# from_conda PACKAGE PROGRAM FORMULA
+# from_conda PACKAGE PROGRAM
 from_conda() {
-  have micromamba || { have brew && { brew_install "$3"; return; }; } || fail "install $2 by hand, or install micromamba"
   say "installing $1 from conda-forge into .tools"
   micromamba create --yes --quiet --prefix "$root/.tools/$1" --override-channels --channel conda-forge "$1" >&2
   mkdir -p "$root/.tools/bin"
   ln -sf "../$1/bin/$2" "$root/.tools/bin/$2"
+}
+
+# from_go PACKAGE@VERSION
+from_go() {
+  say "building $1 into .tools"
+  GOBIN=$root/.tools/bin go install "$1"
 }
 
 # from_deb PACKAGE PATH FORMULA takes one program out of a package. Installing it would start a service.
@@ -206,16 +214,36 @@ have_systemd() { [ "$(uname)" != Linux ] || have systemd-analyze; }
 install_systemd() { apt_install systemd; }
 
 have_helm() { have helm; }
-install_helm() { from_conda kubernetes-helm helm helm; }
+install_helm() {
+  if have micromamba; then from_conda kubernetes-helm helm; else from_go helm.sh/helm/v4/cmd/helm@v4.2.4; fi
+}
 
 have_compose() { have docker-compose; }
-install_compose() { from_conda docker-compose docker-compose docker-compose; }
+install_compose() {
+  if have micromamba; then from_conda docker-compose docker-compose
+  elif have apt-get; then apt_install docker-compose
+  else brew_install docker-compose; fi
+}
 
 have_vault() { have vault; }
-install_vault() { from_conda vault vault hashicorp/tap/vault; }
+install_vault() {
+  if have micromamba; then from_conda vault vault
+  elif have brew; then brew_install hashicorp/tap/vault
+  else build_vault; fi
+}
 
-have_seaweedfs() { have weed; }
-install_seaweedfs() { from_conda seaweedfs weed seaweedfs; }
+# Its go.mod takes two modules from folders, which "go install" refuses. These are their releases of the time.
+build_vault() {
+  local work vault=github.com/hashicorp/vault
+  say "building Vault into .tools, which takes some minutes"
+  work=$(mktemp -d)
+  (cd "$work" && go mod init vault && go mod edit -require $vault@v1.21.4 -require $vault/sdk@v0.23.0 -require $vault/api@v1.22.0 &&
+    go build -mod=mod -tags minimal -o "$root/.tools/bin/vault" $vault) || { rm -rf "$work"; fail "could not build Vault"; }
+  rm -rf "$work"
+}
+
+have_versitygw() { have versitygw; }
+install_versitygw() { from_go github.com/versity/versitygw/cmd/versitygw@v1.8.0; }
 
 for program in "$@"; do
   declare -F "have_$program" >/dev/null || fail "there is no recipe for $program"

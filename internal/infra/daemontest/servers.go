@@ -4,12 +4,10 @@ import (
 	"crypto/x509"
 	"encoding/json"
 	"encoding/pem"
-	"fmt"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"testing"
-	"time"
 
 	"github.com/minio/minio-go/v7"
 	"github.com/minio/minio-go/v7/pkg/credentials"
@@ -36,30 +34,20 @@ func StartVault(t testing.TB) string {
 	return "http://" + Address(port)
 }
 
-// StartS3 runs SeaweedFS, and returns a backup-url that leads to an empty bucket of it.
+// StartS3 runs the Versity S3 gateway on a folder, and returns a backup-url that leads to an empty bucket of it.
 func StartS3(t testing.TB) string {
 	t.Helper()
 	dir, port := t.TempDir(), Port(t)
-	config := write(t, dir, "s3.json", []byte(`{"identities": [{"name": "test", "credentials": [{"accessKey": "key", "secretKey": "se/cret"}], "actions": ["Admin"]}]}`))
-	args := []string{
-		"server", "-dir=.", "-ip=127.0.0.1", "-ip.bind=127.0.0.1", "-master.telemetry=false", "-master.volumeSizeLimitMB=64", "-volume.max=100",
-		"-filer.localSocket=filer.sock", "-s3", "-s3.localSocket=s3.sock", "-s3.config=" + config, "-s3.port.iceberg=0", fmt.Sprint("-s3.port=", port),
-	}
-	for _, name := range []string{"master.port", "master.port.grpc", "volume.port", "volume.port.grpc", "filer.port", "filer.port.grpc", "s3.port.grpc"} {
-		args = append(args, fmt.Sprint("-", name, "=", Port(t)))
-	}
-	Start(t, dir, []int{port}, nil, "weed", args...)
+	Start(t, dir, []int{port}, nil, "versitygw", "--port", Address(port), "--access", "key", "--secret", "se/cret",
+		"posix", "--sidecar", t.TempDir(), t.TempDir())
 	client, err := minio.New(Address(port), &minio.Options{Creds: credentials.NewStaticV4("key", "se/cret", "")})
 	if err != nil {
 		t.Fatal(err)
 	}
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(100 * time.Millisecond) {
-		if err = client.MakeBucket(t.Context(), "backups", minio.MakeBucketOptions{}); err == nil {
-			return "s3+http://key:se%2Fcret@" + Address(port) + "/backups/nightly"
-		} else if time.Now().After(deadline) {
-			t.Fatal(err)
-		}
+	if err := client.MakeBucket(t.Context(), "backups", minio.MakeBucketOptions{}); err != nil {
+		t.Fatal(err)
 	}
+	return "s3+http://key:se%2Fcret@" + Address(port) + "/backups/nightly"
 }
 
 // Pebble is a running ACME server.
