@@ -11,6 +11,8 @@ PEBBLE_VERSION := v2.10.3
 PEBBLE := $(TOOLS)/pebble-$(PEBBLE_VERSION)/pebble
 export PATH := $(dir $(MAILPIT)):$(dir $(STRIPE_MOCK)):$(dir $(PEBBLE)):$(PATH):$(TOOLS)/bin
 export CGO_ENABLED := 0
+# The packages need it, and with it everywhere the tests and the packages share what is compiled.
+export GOFLAGS := $(shell go env GOFLAGS 2>/dev/null) -trimpath
 # Property tests are repeatable; RAPID_SEED=0 tries new cases.
 export RAPID_SEED ?= 1
 export RAPID_NOFAILFILE := true
@@ -23,11 +25,15 @@ SQLC := $(TOOLS)/sqlc-$(SQLC_VERSION)/sqlc
 LINT := $(TOOLS)/golangci-lint-$(LINT_VERSION)/golangci-lint
 # Its cache names files by path, so one that another checkout filled would bring back silenced findings.
 export GOLANGCI_LINT_CACHE := $(TOOLS)/lint-cache
+GENERATOR := bin/generator/oselia
 PYLINT := $(TOOLS)/python-lint
 SCHEMATHESIS := $(TOOLS)/schemathesis/bin/schemathesis
 ENGINE := apps/tutor/internal/local/engine
 # The benchmarks' peers that are written in Python, each in a folder of its own.
 PEERS := $(dir $(wildcard bench/peers/*/requirements.txt))
+
+PREFIX ?= $(shell test -w /usr/local/bin && echo /usr/local || echo "$$HOME/.local")
+TARGETS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 SETUP := scripts/setup.sh
 # Through env, because macOS's make looks for programs on its original PATH.
@@ -40,29 +46,39 @@ CORE := ./apptest/... ./internal/host/... ./internal/infra/pg/... ./internal/pla
 	$(addprefix ./internal/domain/,tenant quota audit txn idempotency identity oidc operator privacy webhook)
 
 .NOTPARALLEL:
-.PHONY: help run build test test-go test-pooler test-race cover test-api test-ui bench soak classifier lint generate check-generated clean
+.PHONY: help run build install package test test-go test-pooler test-race cover test-api test-ui test-guides bench soak classifier lint generate check-generated clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' Makefile
 
-run: build ## Start the demo; VOICE=no leaves out the tutor's local models
+run: build ## Start the demo; VOICE is the size of the tutor's local models, or no
 	@$(SETUP) postgres
 	@bin/oselia location install --if-missing $(ARGS) || echo "Going on without location data." >&2
 ifneq ($(VOICE),no)
 	@echo "The tutor's voice models are installed in the background, once. To do without: make run VOICE=no" >&2
 	@$(SETUP) python || true
 endif
-	$(if $(filter no,$(VOICE)),,bin/oselia voice setup $(ARGS) >&2 & trap "kill $$! 2>/dev/null" EXIT; )bin/oselia serve --demo $(ARGS)
+	$(if $(filter no,$(VOICE)),,bin/oselia voice setup $(VOICE:%=--size %) $(ARGS) >&2 & trap "kill $$! 2>/dev/null" EXIT; )bin/oselia serve --demo $(ARGS)
 
 build: $(PACKAGES) ## Write bin/oselia, with its pages inside
 	@$(SETUP) go node
 	$(NPM) run --silent build
 	go build -tags oselia_ui -o bin/oselia ./cmd/oselia
 
-test: test-go test-pooler test-ui ## Run every test
+install: build ## Put it in PREFIX: /usr/local, or ~/.local if that is not writable
+	scripts/install.sh bin/oselia "$(DESTDIR)$(PREFIX)"
+	$(if $(DESTDIR),,@$(SETUP) postgres || echo "Oselia needs PostgreSQL 15 or later, or a --database-url." >&2)
+	@echo "Installed. Try: $(PREFIX)/bin/oselia serve --demo"
+
+package: build ## Write archives and Debian packages to dist/, for each of TARGETS
+	@$(SETUP) dpkg
+	rm -rf dist
+	scripts/package.sh dist $(TARGETS)
+
+test: test-go test-pooler test-ui test-guides ## Run every test
 
 test-go: $(MAILPIT) $(STRIPE_MOCK) $(PEBBLE) ## Run the Go tests
-	@$(SETUP) go postgres node pgbouncer fasttext redis vault seaweedfs nginx promtool amtool helm compose systemd bouncycastle openssl
+	@$(SETUP) go postgres node pgbouncer fasttext redis vault versitygw nginx promtool amtool helm compose systemd bouncycastle openssl
 	go test -count=1 -vet=off -timeout 20m $(TEST_FLAGS) ./...
 
 test-pooler: $(MAILPIT) ## Run the core of the Go tests through PgBouncer
@@ -84,6 +100,10 @@ test-ui: build $(MAILPIT) ## Run the UI's tests, and the browser tests
 	bin/oselia voice setup --size tiny --voice-dir $(VOICE_DIR) --ollama-url off
 	$(NPM) test
 	$(NPM) run e2e
+
+test-guides: build $(MAILPIT) ## Follow the guides to installing and building, in a shell and a browser
+	@$(SETUP) postgres chromium dpkg
+	$(NPM) run guides
 
 bench: ## Run the benchmarks
 	@$(SETUP) go postgres
@@ -109,16 +129,18 @@ lint: $(LINT) $(PACKAGES) $(PYLINT)/bin/ruff ## Run golangci-lint with go vet in
 	for peer in $(PEERS); do $(PYLINT)/bin/ruff check --no-cache $$peer && \
 		$(PYLINT)/bin/mypy --config-file bench/peers/pyproject.toml --cache-dir $(PYLINT)/cache $$peer || exit; done
 
-generate: $(SQLC) $(PACKAGES) ## Write the code that comes from SQL and from OpenAPI
+generate: $(SQLC) $(PACKAGES) ## Write the code that comes from SQL and from OpenAPI, and the docs that come from help
 	$(SQLC) generate
-	go run ./cmd/oselia openapi > $(TOOLS)/openapi.json
-	$(NPM) run --silent generate -- $(TOOLS)/openapi.json
+	go build -o $(GENERATOR) ./cmd/oselia
+	$(GENERATOR) openapi | node ui/tools/generate.js
+	for page in settings commands; do $(GENERATOR) __reference $$page > docs/$$page.md || exit; done
+	go run ./examples/starter openapi | node ui/tools/generate.js - examples/starter/apps/tickets
 
 check-generated: ## Fail if generated code was stale
 	@scripts/unchanged-by.sh $(MAKE) --no-print-directory generate
 
 clean: ## Remove what was built, but not the demo's data
-	rm -rf bin ui/dist ui/node_modules node_modules $(TOOLS)
+	rm -rf bin dist ui/dist ui/node_modules node_modules $(TOOLS)
 
 $(PACKAGES): ui/package.json ui/package-lock.json
 	@$(SETUP) node
