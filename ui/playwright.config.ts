@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { defineConfig } from "@playwright/test";
+import { defineConfig, type Project } from "@playwright/test";
 
 /** Undefined leaves Playwright to use the browser that it has installed itself. */
 function findBrowser() {
@@ -18,6 +18,23 @@ const disabledFeatures = [
   "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess",
 ];
 
+const inBrowser: Project["use"] = {
+  locale: "en-US",
+  timezoneId: "Europe/Kyiv",
+  actionTimeout: 10_000,
+  contextOptions: { reducedMotion: "reduce" },
+  screenshot: "only-on-failure",
+  launchOptions: {
+    executablePath: findBrowser(),
+    args: [
+      "--disable-background-networking",
+      "--no-proxy-server",
+      `--disable-features=${disabledFeatures.join()}`,
+      "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
+  },
+};
+
 export default defineConfig({
   fullyParallel: true,
   forbidOnly: true,
@@ -29,25 +46,14 @@ export default defineConfig({
   outputDir: process.env.E2E_OUTPUT ?? "test-results",
   projects: [
     { name: "unit", testDir: "test" },
+    { name: "browser", testDir: "e2e", testIgnore: "guides/**", use: inBrowser },
+    // They compile, which would starve the other tests, and so they run apart.
     {
-      name: "browser",
-      testDir: "e2e",
-      use: {
-        locale: "en-US",
-        timezoneId: "Europe/Kyiv",
-        actionTimeout: 10_000,
-        contextOptions: { reducedMotion: "reduce" },
-        screenshot: "only-on-failure",
-        launchOptions: {
-          executablePath: findBrowser(),
-          args: [
-            "--disable-background-networking",
-            "--no-proxy-server",
-            `--disable-features=${disabledFeatures.join()}`,
-            "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-          ],
-        },
-      },
+      name: "guides",
+      testDir: "e2e/guides",
+      timeout: 30 * 60_000,
+      expect: { timeout: 30_000 },
+      use: { ...inBrowser, actionTimeout: 30_000 },
     },
   ],
 });

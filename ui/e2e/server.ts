@@ -32,10 +32,10 @@ export interface Server {
   stop: () => Promise<void>;
 }
 
-const binary = resolve(process.env.OSELIA_BINARY ?? join(import.meta.dirname, "../../bin/oselia"));
+export const binary = resolve(process.env.OSELIA_BINARY ?? join(import.meta.dirname, "../../bin/oselia"));
 
 // A developer's own settings, such as a database URL, must not reach the server under test.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OSELIA_")));
+export const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("OSELIA_")));
 
 /** Starts a server, by default the demo, on a new data folder and a free port. */
 export async function startServer(flags = ["--demo"]): Promise<Server> {
