@@ -115,6 +115,15 @@ soak: $(MAILPIT) ## Run two nodes through a flood, and then for 30 minutes
 	@$(SETUP) go postgres redis nginx
 	go test ./test/faults -v -run '^$$' -bench . -benchtime 1x -timeout 1h $(ARGS)
 
+# The guard of @oselia/ui runs the TypeScript compiler.
+test-go release-snapshot: $(PACKAGES)
+
+.PHONY: release-snapshot
+release-snapshot: ## Store what VERSION promises in test/compat; see docs/compatibility.md
+	@test -n "$(VERSION)" || { echo "Name the release, as in: make release-snapshot VERSION=1.1" >&2; exit 1; }
+	@$(SETUP) go postgres node
+	go test -count=1 -vet=off -timeout 20m ./test/compat -release "$(VERSION)"
+
 classifier: ## Train the shipped User-Agent models again; needs npm and apt
 	@$(SETUP) go node
 	go run ./internal/infra/useragent/rebuild
