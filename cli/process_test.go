@@ -127,17 +127,20 @@ type server struct {
 	t    *testing.T
 	cmd  *exec.Cmd
 	wait func() error
+	// log can be read once it has ended.
+	log *bytes.Buffer
 }
 
 func (in *installation) serve(args ...string) *server {
 	in.t.Helper()
 	cmd := in.command(append([]string{"serve", "--json", "--listen", "127.0.0.1:0"}, args...)...)
-	cmd.Stderr = in.t.Output()
+	log := new(bytes.Buffer)
+	cmd.Stderr = io.MultiWriter(log, in.t.Output())
 	stdout, _ := cmd.StdoutPipe()
 	if err := cmd.Start(); err != nil {
 		in.t.Fatal(err)
 	}
-	s := &server{t: in.t, cmd: cmd, wait: sync.OnceValue(cmd.Wait)}
+	s := &server{t: in.t, cmd: cmd, wait: sync.OnceValue(cmd.Wait), log: log}
 	in.t.Cleanup(func() { _ = s.signal(syscall.SIGTERM) })
 	line, err := bufio.NewReader(stdout).ReadBytes('\n')
 	if err != nil || json.Unmarshal(line, &s.readiness) != nil {

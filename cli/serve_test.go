@@ -79,6 +79,20 @@ func TestTheMasterKeyIsChecked(t *testing.T) {
 	in.ok("tenant show t2 --master-key-file " + moved)
 }
 
+func TestAProxyThatIsNotTrustedIsWarnedOf(t *testing.T) {
+	in, _ := externalInstallation(t)
+	for settings, want := range map[string]bool{
+		"--base-url https://localhost":                             true,
+		"--base-url https://localhost --trusted-proxies 127.0.0.1": false,
+		"--base-url http://localhost":                              false,
+	} {
+		s := in.serve(strings.Fields(settings)...)
+		if err := s.signal(syscall.SIGTERM); err != nil || strings.Contains(s.log.String(), "a proxy ends TLS") != want {
+			t.Errorf("with %s the warning should be there: %v; the server ended with %v", settings, want, err)
+		}
+	}
+}
+
 func postmaster(t *testing.T, in *installation) int {
 	t.Helper()
 	text, _ := os.ReadFile(in.data + "/postgres/cluster/postmaster.pid")
