@@ -1,4 +1,5 @@
 import { createContext, use, useEffect, useRef, useState, type ComponentProps } from "react";
+import { flushSync } from "react-dom";
 import { ApiError, type FieldError } from "../api/error";
 import { useErrorText } from "../i18n/explain";
 import { Button, type ButtonProps } from "./Button";
@@ -41,7 +42,8 @@ export function Form({ onSubmit, className, children, ...rest }: FormProps) {
       if (!(error instanceof ApiError)) reportError(error);
       setFailure(place(error, form));
     } finally {
-      setBusy(false);
+      // The next step may be on show already, and an Enter in it must not find the form still busy.
+      flushSync(() => setBusy(false));
     }
   }
 
