@@ -20,8 +20,9 @@ const widget = "widget.js"
 type bundle struct {
 	files fs.FS
 	apps  []string
-	// shell is index.html, cut wherever the nonce goes.
-	shell []string
+	pages []page
+	// head and body are index.html up to the end of its head, and from there on.
+	head, body string
 	// widgetHash changes with the widget.
 	widgetHash string
 }
@@ -29,13 +30,15 @@ type bundle struct {
 func openBundle(files fs.FS) (*bundle, error) {
 	index, noIndex := fs.ReadFile(files, "index.html")
 	apps, noApps := fs.ReadFile(files, "apps.json")
+	pages, noPages := fs.ReadFile(files, "pages.json")
 	script, noWidget := fs.ReadFile(files, widget)
-	if err := errors.Join(noIndex, noApps, noWidget); err != nil {
+	if err := errors.Join(noIndex, noApps, noPages, noWidget); err != nil {
 		return nil, err
 	}
-	b := &bundle{files: files, shell: strings.Split(string(index), noncePlaceholder)}
+	b := &bundle{files: files}
+	b.head, b.body, _ = strings.Cut(string(index), "</head>")
 	b.widgetHash = fmt.Sprintf("%.12x", sha256.Sum256(script))
-	return b, json.Unmarshal(apps, &b.apps)
+	return b, errors.Join(json.Unmarshal(apps, &b.apps), json.Unmarshal(pages, &b.pages))
 }
 
 // covers allows further apps in the bundle: the shell shows only those that /me lists.

@@ -27,7 +27,7 @@ func standIn(t *testing.T, version, script string) {
 }
 
 // pageOfSources builds a page that shows the app's source, and npm's environment.
-const pageOfSources = `mkdir -p dist; : > dist/widget.js; echo '["notes"]' > dist/apps.json; { cat ../apps/notes/ui/main.tsx; env; } > dist/index.html`
+const pageOfSources = `mkdir -p dist; : > dist/widget.js; echo '[{"path":"/"}]' > dist/pages.json; echo '["notes"]' > dist/apps.json; { cat ../apps/notes/ui/main.tsx; env; } > dist/index.html`
 
 func prepared(t *testing.T, options Options) *Pages {
 	t.Helper()
@@ -46,7 +46,10 @@ func TestTheSourcesBuildWithAnOutsideApp(t *testing.T) {
 		const Page = () => <p className="w-[123px]" />;
 		export default defineApp({ messages, title: "title", icon: StickyNote, nav: [], routes: [{ path: "/", page: async () => ({ default: Page }) }] });`)
 	p := prepared(t, options)
-	page := getPage(p, http.StatusOK).Body.String()
+	page := visitPage(p, "/notes", nil, "Accept-Language", "uk").Body.String()
+	if w := visitPage(p, "/notes/nowhere", nil); w.Code != http.StatusNotFound {
+		t.Errorf("a path that the app lacks has %d", w.Code)
+	}
 	var assets strings.Builder
 	for _, path := range regexp.MustCompile(`/assets/[^"]+`).FindAllString(page, -1) {
 		w, _ := getAsset(p, path, "")

@@ -2,7 +2,6 @@ package ui
 
 import (
 	"cmp"
-	"crypto/rand"
 	"io"
 	"io/fs"
 	"mime"
@@ -24,9 +23,17 @@ var contentTypes = map[string]string{
 // encodings are the compressed copies that the build writes, best first.
 var encodings = []struct{ name, suffix string }{{"br", ".br"}, {"gzip", ".gz"}}
 
+// robots keeps crawlers from the addresses that carry a request or a token.
+const robots = "User-agent: *\nDisallow: /auth/\nDisallow: /oauth/\nDisallow: /demo/\n"
+
 // ServeAsset serves a script, style or font, and reports whether there was one.
 func (p *Pages) ServeAsset(w http.ResponseWriter, r *http.Request) bool {
 	b, name := p.bundle.Load(), strings.TrimPrefix(r.URL.Path, "/")
+	if name == "robots.txt" {
+		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
+		http.ServeContent(w, r, name, time.Time{}, strings.NewReader(robots))
+		return true
+	}
 	if b == nil || (name != widget && !strings.HasPrefix(name, "assets/")) {
 		return false
 	}
@@ -85,44 +92,4 @@ func accepts(header, encoding string) bool {
 		}
 	}
 	return false
-}
-
-// ServePage serves the shell, which draws every page.
-func (p *Pages) ServePage(w http.ResponseWriter, r *http.Request, status int) {
-	nonce := rand.Text()
-	var page string
-	if b := p.bundle.Load(); b != nil {
-		if page = strings.Join(b.shell, nonce); p.reporting != "" {
-			page = strings.Replace(page, "</head>", p.reporting+"</head>", 1)
-		}
-	} else {
-		page, status = p.notice.Load().page(nonce), http.StatusServiceUnavailable
-		w.Header().Set("Retry-After", strconv.Itoa(noticeRefreshSeconds))
-	}
-	header := w.Header()
-	header.Set("Content-Type", "text/html; charset=utf-8")
-	header.Set("Content-Length", strconv.Itoa(len(page)))
-	header.Set("Content-Security-Policy", policy(nonce, p.originsAt(r.URL.Path)))
-	header.Set("Cache-Control", "no-store")
-	w.WriteHeader(status)
-	if r.Method != http.MethodHead {
-		_, _ = io.WriteString(w, page) // the client may be gone
-	}
-}
-
-// policy gives the nonce to the script that sets the theme before the first
-// paint, and to the style tags that dialogs add.
-func policy(nonce, origins string) string {
-	own := "'self' 'nonce-" + nonce + "'"
-	return "default-src 'none'; script-src " + own + origins + "; style-src " + own +
-		"; img-src 'self' data: blob:; font-src 'self'; connect-src 'self'" + origins + "; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
-}
-
-func (p *Pages) originsAt(path string) (origins string) {
-	for start, allowed := range p.options.Origins {
-		if strings.HasPrefix(path, start) {
-			origins += " " + strings.Join(allowed, " ")
-		}
-	}
-	return origins
 }

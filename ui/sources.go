@@ -13,7 +13,7 @@ import (
 	"strings"
 )
 
-//go:embed .npmrc package.json package-lock.json index.html tsconfig.json vite.config.ts vite.widget.config.ts src
+//go:embed .npmrc package.json package-lock.json index.html tsconfig.json vite.config.ts vite.widget.config.ts build src
 var shellSources embed.FS
 
 // sources maps the folders of a checkout to what they hold.

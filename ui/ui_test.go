@@ -29,7 +29,7 @@ func withNotes(cacheDir, main string) Options {
 
 func embedded(apps string) *Pages {
 	return newPages(withNotes("", ""), files(map[string]string{
-		"index.html": `<script nonce="OSELIA_NONCE"></script><meta nonce="OSELIA_NONCE">`, "apps.json": apps,
+		"index.html": `<script nonce="OSELIA_NONCE"></script></head><meta nonce="OSELIA_NONCE">`, "apps.json": apps, "pages.json": listedPages,
 		"assets/a.js": "plain", "assets/a.js.br": "brotli", "assets/a.js.gz": "gzipped", "assets/a.woff2": "font",
 		"widget.js": "widget of " + apps, "widget.js.gz": "gzipped widget",
 	}))
@@ -38,7 +38,7 @@ func embedded(apps string) *Pages {
 func getPage(p *Pages, status int) *httptest.ResponseRecorder {
 	w := httptest.NewRecorder()
 	w.Header().Set("Content-Security-Policy", "the host's")
-	p.ServePage(w, httptest.NewRequestWithContext(context.Background(), http.MethodGet, "/", nil), status)
+	p.ServePage(w, httptest.NewRequestWithContext(context.Background(), http.MethodGet, "/", nil), status, nil)
 	return w
 }
 
@@ -91,7 +91,7 @@ func TestAssets(t *testing.T) {
 			t.Errorf("%+v: got %q, %v", c, w.Body, header)
 		}
 	}
-	for _, path := range []string{"/", "/index.html", "/apps.json", "/assets", "/assets/", "/assets/b.js", "/assets/../index.html", "/assets/%00"} {
+	for _, path := range []string{"/", "/index.html", "/apps.json", "/pages.json", "/assets", "/assets/", "/assets/b.js", "/assets/../index.html", "/assets/%00"} {
 		if w, served := getAsset(p, path, "br"); served || len(w.Header()) > 0 {
 			t.Errorf("%s was served: %v", path, w.Header())
 		}
@@ -112,5 +112,12 @@ func TestOtherSitesLoadTheWidgetAndNoticeAnUpgrade(t *testing.T) {
 		if pages.ServeAsset(w, r); w.Code != want {
 			t.Errorf("got %d, want %d", w.Code, want)
 		}
+	}
+}
+
+func TestCrawlersAreToldWhatToLeave(t *testing.T) {
+	w, _ := getAsset(embedded(`[]`), "/robots.txt", "")
+	if body := w.Body.String(); !strings.HasPrefix(body, "User-agent: *\n") || !strings.Contains(body, "Disallow: /auth/\n") || strings.Contains(body, "Disallow: /\n") {
+		t.Errorf("got %q", body)
 	}
 }

@@ -33,8 +33,9 @@ import (
 type Pages interface {
 	// ServeAsset serves a script, style or font, and reports whether there was one.
 	ServeAsset(w http.ResponseWriter, r *http.Request) bool
-	// ServePage serves the shell, which draws every page.
-	ServePage(w http.ResponseWriter, r *http.Request, status int)
+	// ServePage serves the shell, which draws every page, and returns the status that it sent.
+	// It may put replies of the API into it, unless that is nil.
+	ServePage(w http.ResponseWriter, r *http.Request, status int, api func(path string) (int, []byte)) int
 }
 
 // Options is what a Host works with.
@@ -192,11 +193,11 @@ func (h *Host) serveRest(ctx context.Context, c *call) error {
 		return errNoRoute
 	}
 	// The shell explains an unknown or blocked tenant; the status says the same.
-	c.status = http.StatusOK
 	if err := h.resolve(ctx, c); err != nil {
-		c.status = h.explain(ctx, c, err)[0].Status
+		c.status = h.Pages.ServePage(c.w, r, h.explain(ctx, c, err)[0].Status, nil)
+	} else {
+		c.status = h.Pages.ServePage(c.w, r, http.StatusOK, h.readerFor(ctx, r))
 	}
-	h.Pages.ServePage(c.w, r, c.status)
 	return nil
 }
 

@@ -186,8 +186,7 @@ func (h *Host) page(serve identity.Endpoint) func(context.Context, *call) error 
 		if err == nil || !strings.Contains(c.Request.Header.Get("Accept"), "text/html") {
 			return err
 		}
-		c.status = h.explain(ctx, c, err)[0].Status
-		h.Pages.ServePage(c.w, c.Request, c.status)
+		c.status = h.Pages.ServePage(c.w, c.Request, h.explain(ctx, c, err)[0].Status, nil)
 		return nil
 	}
 }

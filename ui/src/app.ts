@@ -7,6 +7,11 @@ export interface AppRoute {
   path: string;
   /** Imports the module whose default export is the page. */
   page: () => Promise<{ default: FunctionComponent }>;
+  /**
+   * The API paths that the page reads first, such as `/notes/$id`, with the query that it sends. The server then sends
+   * their replies with the page, which saves a round trip. Name none whose reply holds a secret.
+   */
+  data?: string[];
   /** A permission's full name. Those who lack it are told so, in place of the page. */
   permission?: string;
   /** Pages that are drawn in this one's `<Outlet />`. */

@@ -3,6 +3,8 @@ import { MessagesSquare } from "lucide-react";
 import { Background, UnreadBadge } from "./Background";
 import { messages } from "./messages";
 
+const joined = "/chat/rooms?joined=true&limit=200";
+
 export default defineApp({
   messages,
   title: "chat",
@@ -11,9 +13,13 @@ export default defineApp({
   nav: [{ label: "chat", to: "/chat", icon: MessagesSquare, badge: UnreadBadge }],
   background: Background,
   routes: [
-    { path: "/", page: () => import("./HomePage") },
+    { path: "/", page: () => import("./HomePage"), data: [joined] },
     { path: "/rooms", page: () => import("./BrowsePage") },
-    { path: "/rooms/$id", page: () => import("./room/RoomPage") },
+    {
+      path: "/rooms/$id",
+      page: () => import("./room/RoomPage"),
+      data: [joined, "/chat/rooms/$id/messages?sort=-seq&limit=50&replies=false"],
+    },
     { path: "/search", page: () => import("./SearchPage") },
     { path: "/moderation", page: () => import("./ModerationPage"), permission: "chat.moderate" },
   ],

@@ -1,16 +1,17 @@
-import { Alert, Button, Card, Markdown, Page, PageHeader, Segmented, useCan, useT, PlainText } from "@oselia/ui";
+import { Alert, Button, Loading, Page, PageHeader, Segmented, useCan, useT, PlainText } from "@oselia/ui";
 import { Link, Outlet } from "@tanstack/react-router";
 import { ChartColumn, List, Settings, SquareKanban } from "lucide-react";
+import { lazy, Suspense } from "react";
 import { Board } from "./board/Board";
-import { Charts } from "./charts/Charts";
 import type { Project } from "./data";
-import { Fact } from "./editors";
 import { FilterBar } from "./FilterBar";
 import { useFilters } from "./filters";
-import { Faces, PersonName, ProgressBar, ProjectBadges } from "./marks";
+import { Faces, ProgressBar, ProjectBadges } from "./marks";
 import { messages } from "./messages";
 import { BackLink, ProjectFrame } from "./ProjectFrame";
 import { TaskTable } from "./TaskTable";
+
+const Overview = lazy(() => import("./Overview"));
 
 export default function ProjectPage() {
   return <ProjectFrame>{(project) => <Views project={project} />}</ProjectFrame>;
@@ -60,33 +61,12 @@ function Views({ project }: { project: Project }) {
       </div>
       {view === "board" && <Board project={project} filters={filters} />}
       {view === "list" && <TaskTable project={project} filters={filters} />}
-      {view === "overview" && <Overview project={project} />}
+      {view === "overview" && (
+        <Suspense fallback={<Loading />}>
+          <Overview project={project} />
+        </Suspense>
+      )}
       <Outlet />
     </Page>
-  );
-}
-
-function Overview({ project }: { project: Project }) {
-  const t = useT(messages);
-  return (
-    <>
-      <Card title={t("about")}>
-        {project.description && <Markdown text={project.description} />}
-        <div className="mt-4 flex flex-wrap gap-x-12 gap-y-4">
-          <Fact label={t("owner")}>
-            <PersonName id={project.owner_id} />
-          </Fact>
-          <Fact label={t("members")}>
-            <span className="flex min-w-0 flex-wrap gap-x-4 gap-y-2">
-              {project.member_ids.map((id) => (
-                <PersonName key={id} id={id} />
-              ))}
-              {project.member_ids.length === 0 && <PersonName id={null} />}
-            </span>
-          </Fact>
-        </div>
-      </Card>
-      <Charts projectId={project.id} />
-    </>
   );
 }

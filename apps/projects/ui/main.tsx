@@ -15,10 +15,15 @@ export default defineApp({
     { label: "dashboard", to: "/projects/dashboard", icon: ChartColumn },
   ],
   routes: [
-    { path: "/", page: () => import("./ProjectsPage") },
+    { path: "/", page: () => import("./ProjectsPage"), data: ["/projects?sort=-updated_at&archived=false&mine=false"] },
     { path: "/my-tasks", page: () => import("./MyTasksPage"), children: [{ path: "/$id/$task", page: taskPanel }] },
     { path: "/dashboard", page: () => import("./DashboardPage") },
-    { path: "/$id", page: () => import("./ProjectPage"), children: [{ path: "/tasks/$task", page: taskPanel }] },
+    {
+      path: "/$id",
+      page: () => import("./ProjectPage"),
+      data: ["/projects/$id"],
+      children: [{ path: "/tasks/$task", page: taskPanel }],
+    },
     { path: "/$id/settings", page: () => import("./settings/SettingsPage"), permission: "projects.manage" },
   ],
 });

@@ -23,7 +23,7 @@ import { BookmarkButton, Details } from "./Cards";
 import { CompanionDialog } from "./CompanionDialog";
 import { byId, lessonPath, useRefresh, type Companion } from "./data";
 import { Lesson } from "./lesson/Lesson";
-import { Room } from "./lesson/Room";
+import type { Room } from "./lesson/Room";
 import { Materials } from "./Materials";
 import { messages } from "./messages";
 import { LessonNotices } from "./Notices";
@@ -42,12 +42,14 @@ export default function CompanionPage() {
 function Visit({ companion }: { companion: Companion }) {
   const [navigate, refresh] = [useNavigate(), useRefresh()];
   const [{ lesson: unfinished }, setSearch] = useSearchState({ lesson: "" });
-  const [lesson, setLesson] = useState<Lesson>();
-  useEffect(() => () => lesson?.leave(), [lesson]);
+  const [begun, setBegun] = useState<{ lesson: Lesson; Room: typeof Room }>();
+  useEffect(() => () => begun?.lesson.leave(), [begun]);
 
   // The second click of a double one may come before the button is drawn as busy.
   const starting = useRef(false);
   const start = useAction(async (aloud: boolean) => {
+    // It brings the Markdown parser, which the page can do without until now.
+    const { Room } = await import("./lesson/Room");
     const body = { companion_id: companion.id, transport: aloud ? undefined : ("websocket" as const) };
     const create = () => unwrap(api.POST("/tutor/sessions", { body }));
     const { id, transport } = await (unfinished
@@ -56,15 +58,14 @@ function Visit({ companion }: { companion: Companion }) {
     // A call's page is loaded anew, since only it may reach Vapi's servers.
     if (transport.kind === "vapi") return location.assign(`/tutor/call/${id}`);
     setSearch({ lesson: id });
-    setLesson(
-      new Lesson(id, transport.url, aloud, () => {
-        void refresh();
-        void navigate({ to: lessonPath(id), replace: true });
-      }),
-    );
+    const lesson = new Lesson(id, transport.url, aloud, () => {
+      void refresh();
+      void navigate({ to: lessonPath(id), replace: true });
+    });
+    setBegun({ lesson, Room });
   });
 
-  if (lesson) return <Room companion={companion} lesson={lesson} />;
+  if (begun) return <begun.Room companion={companion} lesson={begun.lesson} />;
   return (
     <Doorstep
       companion={companion}

@@ -23,6 +23,7 @@ import { messages } from "./messages";
 import { subjectColors, SubjectIcon, useSubjectName } from "./subjects";
 
 const minutesOf = (seconds: number) => Math.ceil(seconds / 60);
+const totalNames = ["lessons", "companionsMade", "totalMinutes", "streak"] as const;
 
 export default function JourneyPage() {
   const [t, me] = [useT(messages), useMe()];
@@ -39,34 +40,30 @@ export default function JourneyPage() {
       {(items) => <Lessons lessons={items} />}
     </PagedList>
   );
+  const progress = journey.data && (journey.data.lessons ? <Progress subjects={journey.data.subjects} /> : none);
+  // The labels hold the place of the figures, so that the lessons need not wait for them.
+  const totals = (...figures: (number | string)[]) => (
+    <Totals totals={totalNames.map((name, index) => [t(name), figures[index]])} />
+  );
   return (
     <Page>
       <PageHeader title={t("journey")} />
-      <Loaded query={journey}>
-        {({ lessons, companions, seconds, streak_days: streak, subjects }) => (
-          <>
-            <Totals
-              totals={[
-                [t("lessons"), lessons],
-                [t("companionsMade"), companions],
-                [t("totalMinutes"), minutesOf(seconds)],
-                [t("streak"), streak],
-              ]}
-            />
-            <Tabs
-              label={t("journey")}
-              value={tab}
-              onChange={(tab) => setSearch({ tab })}
-              tabs={[
-                { value: "lessons", label: t("lessons"), content: past },
-                { value: "progress", label: t("progress"), content: lessons ? <Progress subjects={subjects} /> : none },
-                { value: "mine", label: t("mine"), content: <Shelf shelf="mine" /> },
-                { value: "bookmarked", label: t("bookmarks"), content: <Shelf shelf="bookmarked" /> },
-              ]}
-            />
-          </>
-        )}
+      <Loaded query={journey} loading={totals("–", "–", "–", "–")}>
+        {({ lessons, companions, seconds, streak_days: streak }) =>
+          totals(lessons, companions, minutesOf(seconds), streak)
+        }
       </Loaded>
+      <Tabs
+        label={t("journey")}
+        value={tab}
+        onChange={(tab) => setSearch({ tab })}
+        tabs={[
+          { value: "lessons", label: t("lessons"), content: past },
+          { value: "progress", label: t("progress"), content: progress },
+          { value: "mine", label: t("mine"), content: <Shelf shelf="mine" /> },
+          { value: "bookmarked", label: t("bookmarks"), content: <Shelf shelf="bookmarked" /> },
+        ]}
+      />
     </Page>
   );
 }

@@ -23,8 +23,11 @@ export async function send(request: Request) {
   });
 }
 
+/** The shell stands in for this while its first page loads. */
+export const transport = { send: (request: Request) => fetch(request) };
+
 async function sendOnce(request: Request) {
-  const response = await fetch(request).catch((cause: unknown) => {
+  const response = await transport.send(request).catch((cause: unknown) => {
     throw request.signal.aborted ? cause : new ApiError({ code: "offline" });
   });
   if (response.ok) return response;

@@ -43,11 +43,14 @@ function startOfDay(day: string, daysLater: number, timeZone?: string) {
 export function createFormat(locale: string, zone = "") {
   const timeZone = zone ? knownZone(zone) : undefined;
   const dates = (defaults: Intl.DateTimeFormatOptions) => {
-    const usual = new Intl.DateTimeFormat(locale, { ...defaults, timeZone });
+    // Making one is slow, and many pages show no date.
+    let usual: Intl.DateTimeFormat | undefined;
     return (moment: Moment, options?: Intl.DateTimeFormatOptions) => {
       // A bare date is the same day in every zone.
       if (isBareDate(moment)) return toDate(moment).toLocaleString(locale, options ?? defaults);
-      return (options ? new Intl.DateTimeFormat(locale, { timeZone, ...options }) : usual).format(toDate(moment));
+      if (options) return new Intl.DateTimeFormat(locale, { timeZone, ...options }).format(toDate(moment));
+      usual ??= new Intl.DateTimeFormat(locale, { ...defaults, timeZone });
+      return usual.format(toDate(moment));
     };
   };
   const relative = new Intl.RelativeTimeFormat(locale, { numeric: "auto" });

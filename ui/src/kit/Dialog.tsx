@@ -1,16 +1,13 @@
-import { X } from "lucide-react";
-import { Dialog as Radix } from "radix-ui";
-import { useState, type ReactNode } from "react";
+import type { ReactNode } from "react";
 import { common } from "../i18n/common";
 import { useT } from "../i18n/language";
-import { Button, IconButton } from "./Button";
+import { Button } from "./Button";
 import { cn } from "./cn";
-import { OutsideField } from "./Field";
+import { Modal } from "./floating";
 import { Form, SubmitButton, type FormProps } from "./Form";
-import { findOpeners, openersOf, returnFocus } from "./openers";
 
 /** A dialog is open while it is rendered: `{editing && <Dialog onClose={…} />}`. */
-interface DialogProps {
+export interface DialogProps {
   title: string;
   description?: ReactNode;
   /** Without it, the dialog cannot be dismissed. */
@@ -19,59 +16,6 @@ interface DialogProps {
   actions?: ReactNode;
   className?: string;
   children?: ReactNode;
-}
-
-function Modal(props: DialogProps & { sheet?: boolean; role?: "alertdialog" }) {
-  const { title, description, onClose, actions, className, children, sheet, role = "dialog" } = props;
-  const t = useT(common);
-  const [openers] = useState(findOpeners);
-  const [typed, setTyped] = useState(false);
-  return (
-    <Radix.Root open onOpenChange={onClose}>
-      <Radix.Portal>
-        <Radix.Overlay
-          className={cn(
-            "fixed inset-0 z-50 flex animate-fade bg-black/40 dark:bg-black/60",
-            !sheet && "items-start justify-center overflow-y-auto p-3 sm:py-[12vh]",
-          )}
-        >
-          <Radix.Content
-            role={role}
-            {...(description ? {} : { "aria-describedby": undefined })}
-            className={cn("relative flex w-full min-w-0 flex-col bg-surface shadow-pop outline-none", className)}
-            onInput={() => setTyped(true)}
-            onOpenAutoFocus={(event) => {
-              event.preventDefault();
-              const content = event.target as HTMLElement;
-              openersOf.set(content, openers);
-              const controls = "input:not([type=hidden], [hidden], [aria-hidden], :disabled), textarea, select";
-              ((!sheet && content.querySelector<HTMLElement>(controls)) || content).focus();
-            }}
-            onCloseAutoFocus={(event) => {
-              event.preventDefault();
-              if (document.activeElement === document.body) returnFocus(openers);
-            }}
-            onInteractOutside={(event) => {
-              // Neither a stray click nor a click on a toast throws away what was typed.
-              if ((typed && !sheet) || (event.target as Element).closest("[data-toasts]")) event.preventDefault();
-            }}
-          >
-            <div className={cn("flex items-start gap-1 px-5", sheet ? "border-b py-3" : "pt-4")}>
-              <div className="min-w-0 grow pt-1 wrap-anywhere">
-                <Radix.Title className="text-base font-semibold">{title}</Radix.Title>
-                {description && <Radix.Description className="mt-1 text-muted">{description}</Radix.Description>}
-              </div>
-              {actions}
-              {onClose && <IconButton label={t("close")} icon={X} onClick={onClose} className="-mr-2" />}
-            </div>
-            <div className={cn("p-5", sheet && "relative min-h-0 grow overflow-y-auto")}>
-              <OutsideField>{children}</OutsideField>
-            </div>
-          </Radix.Content>
-        </Radix.Overlay>
-      </Radix.Portal>
-    </Radix.Root>
-  );
 }
 
 export function Dialog({ className, ...rest }: DialogProps & { role?: "alertdialog" }) {

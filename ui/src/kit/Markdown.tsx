@@ -42,10 +42,10 @@ export const Markdown = memo(function Markdown({ text, highlight, className }: M
   );
 });
 
-/** A Markdown text's words alone, for a line in a list. */
-export function PlainText({ text, className }: Pick<MarkdownProps, "text" | "className">) {
+/** What `PlainText` draws of a text that has markup. */
+export function Words({ text }: { text: string }) {
   const person = usePeople(mentionsIn(text));
-  return <p className={className}>{withNames(wordsOf(parseMarkdown(text)), (id) => person(id).name || "…")}</p>;
+  return withNames(wordsOf(parseMarkdown(text)), (id) => person(id).name || "…");
 }
 
 function wordsOf(nodes: MarkdownNode[]): string {

@@ -1,10 +1,6 @@
-import { Popover as Radix } from "radix-ui";
-import type { ReactElement, ReactNode } from "react";
-import { cn } from "./cn";
-import { OutsideField } from "./Field";
-
-export const floatingClass =
-  "z-50 max-h-(--radix-popper-available-height) max-w-[calc(100vw-1rem)] animate-fade overflow-y-auto rounded-xl border bg-raised shadow-pop outline-none";
+import { Slot } from "radix-ui";
+import { useId, useRef, useState, type ReactElement, type ReactNode } from "react";
+import { PopoverLayer } from "./floating";
 
 interface PopoverProps {
   /** Names the popover for screen readers. */
@@ -17,22 +13,31 @@ interface PopoverProps {
   children: ReactNode;
 }
 
-export function Popover({ label, trigger, align = "start", className, children, ...rest }: PopoverProps) {
-  // Only a modal popover can scroll above a dialog.
+export function Popover({ label, trigger, open: given, onOpenChange, align = "start", ...rest }: PopoverProps) {
+  const [id, button] = [useId(), useRef<HTMLElement>(null)];
+  const [own, setOwn] = useState(false);
+  const open = given ?? own;
+  const change = (open: boolean) => {
+    setOwn(open);
+    onOpenChange?.(open);
+  };
+  // From then on the layer stays, to return the focus when it closes.
+  const [used, setUsed] = useState(false);
+  if (open && !used) setUsed(true);
   return (
-    <Radix.Root modal {...rest}>
-      <Radix.Trigger asChild>{trigger}</Radix.Trigger>
-      <Radix.Portal>
-        <Radix.Content
-          aria-label={label}
-          align={align}
-          sideOffset={6}
-          collisionPadding={8}
-          className={cn(floatingClass, "w-72 p-3", className)}
-        >
-          <OutsideField>{children}</OutsideField>
-        </Radix.Content>
-      </Radix.Portal>
-    </Radix.Root>
+    <>
+      <Slot.Root
+        ref={button}
+        aria-haspopup="dialog"
+        aria-expanded={open}
+        aria-controls={open ? id : undefined}
+        onClick={() => change(!open)}
+      >
+        {trigger}
+      </Slot.Root>
+      {used && (
+        <PopoverLayer {...rest} {...{ id, open, align }} aria-label={label} trigger={button} onOpenChange={change} />
+      )}
+    </>
   );
 }

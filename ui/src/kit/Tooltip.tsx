@@ -1,5 +1,6 @@
-import { Tooltip as Radix } from "radix-ui";
-import type { ReactElement } from "react";
+import { Slot } from "radix-ui";
+import { useId, useRef, useState, type ReactElement } from "react";
+import { TooltipLayer } from "./floating";
 
 interface TooltipProps {
   text: string;
@@ -8,21 +9,38 @@ interface TooltipProps {
   children: ReactElement;
 }
 
+const hoverDelay = 500;
+
 export function Tooltip({ text, hoverOnly, children }: TooltipProps) {
+  const [id, trigger] = [useId(), useRef<HTMLElement>(null)];
+  const timer = useRef(0);
+  const [open, setOpen] = useState(false);
+  const close = () => {
+    clearTimeout(timer.current);
+    setOpen(false);
+  };
   return (
-    <Radix.Root>
-      <Radix.Trigger asChild onFocus={hoverOnly ? (event) => event.preventDefault() : undefined}>
+    <>
+      <Slot.Root
+        ref={trigger}
+        aria-describedby={open ? id : undefined}
+        onPointerEnter={({ pointerType }) => {
+          if (pointerType !== "touch") timer.current = window.setTimeout(() => setOpen(true), hoverDelay);
+        }}
+        // One that is on show closes by itself, unless the pointer moves on to it.
+        onPointerLeave={() => document.getElementById(id) ?? close()}
+        onFocus={({ currentTarget }) => !hoverOnly && currentTarget.matches(":focus-visible") && setOpen(true)}
+        onBlur={close}
+        onPointerDown={close}
+        onClick={close}
+      >
         {children}
-      </Radix.Trigger>
-      <Radix.Portal>
-        <Radix.Content
-          sideOffset={6}
-          collisionPadding={8}
-          className="z-60 max-w-64 animate-fade rounded-md bg-ink px-2 py-1 text-xs font-medium wrap-anywhere text-surface"
-        >
+      </Slot.Root>
+      {open && (
+        <TooltipLayer open id={id} trigger={trigger} onOpenChange={close}>
           {text}
-        </Radix.Content>
-      </Radix.Portal>
-    </Radix.Root>
+        </TooltipLayer>
+      )}
+    </>
   );
 }

@@ -1,4 +1,5 @@
-import { Centrifuge, type Subscription } from "centrifuge";
+import type { Centrifuge, Subscription } from "centrifuge";
+import { whenSettled } from "../kit/onNeed";
 import { createStore } from "../store";
 
 export interface Listener {
@@ -9,42 +10,53 @@ export interface Listener {
 
 const resyncChannel = "realtime.resync";
 
-/** The tab's one connection. It signs in with the cookie. */
-const socket = new Centrifuge(`${location.origin.replace(/^http/, "ws")}/realtime`, { maxReconnectDelay: 10_000 });
+/** The tab's one connection. It signs in with the cookie, and is made once the first page has settled. */
+let socket: Centrifuge | undefined;
 
 export const connected = createStore(false);
 
 /** By channel: those who wait for the user's own events, and those who have subscribed. */
 const addressed = new Map<string, Set<Listener>>();
-const subscribed = new Map<string, { subscription: Subscription; listeners: Set<Listener> }>();
+const subscribed = new Map<string, { subscription?: Subscription; listeners: Set<Listener> }>();
 
 const resync = (listeners: Set<Listener>) => listeners.forEach((listener) => listener.onResync());
 
-socket.on("state", ({ newState }) => connected.set((newState as string) === "connected"));
-socket.on("connected", () => addressed.forEach(resync));
-socket.on("publication", ({ data, tags }) => {
-  const channel = tags?.channel ?? "";
-  addressed.get(channel)?.forEach((listener) => listener.onEvent(data));
-  if (channel !== resyncChannel) return;
-  // Every client of the workspace is told at the same moment.
-  setTimeout(() => {
-    addressed.forEach(resync);
-    subscribed.forEach(({ listeners }) => resync(listeners));
-  }, Math.random() * 400);
-});
+async function loadSocket() {
+  const { Centrifuge } = await import("centrifuge");
+  if (socket) return socket;
+  socket = new Centrifuge(`${location.origin.replace(/^http/, "ws")}/realtime`, { maxReconnectDelay: 10_000 });
+  socket.on("state", ({ newState }) => connected.set((newState as string) === "connected"));
+  socket.on("connected", () => addressed.forEach(resync));
+  socket.on("publication", ({ data, tags }) => {
+    const channel = tags?.channel ?? "";
+    addressed.get(channel)?.forEach((listener) => listener.onEvent(data));
+    if (channel !== resyncChannel) return;
+    // Every client of the workspace is told at the same moment.
+    setTimeout(() => {
+      addressed.forEach(resync);
+      subscribed.forEach(({ listeners }) => resync(listeners));
+    }, Math.random() * 400);
+  });
+  subscribed.forEach((entry, channel) => (entry.subscription = open(channel, entry.listeners)));
+  return socket;
+}
 
 /** Keeps the connection up until the returned function is called. The server may refuse it, as after a sign-out. */
 export function keepConnected(onRefused: () => void) {
-  let [pause, timer] = [500, 0];
+  let [pause, timer, wanted] = [500, 0, true];
   const succeeded = () => (pause = 500);
   const refused = () => {
     onRefused();
-    timer = window.setTimeout(() => socket.connect(), (pause = Math.min(2 * pause, 60_000)));
+    timer = window.setTimeout(() => socket?.connect(), (pause = Math.min(2 * pause, 60_000)));
   };
-  socket.on("connected", succeeded).on("disconnected", refused).connect();
+  const connect = (loaded: Centrifuge) => {
+    if (wanted) loaded.on("connected", succeeded).on("disconnected", refused).connect();
+  };
+  whenSettled(() => void loadSocket().then(connect));
   return () => {
+    wanted = false;
     clearTimeout(timer);
-    socket.off("connected", succeeded).off("disconnected", refused).disconnect();
+    socket?.off("connected", succeeded).off("disconnected", refused).disconnect();
   };
 }
 
@@ -55,24 +67,25 @@ export function listenToUser(channel: string, listener: Listener) {
 }
 
 export function subscribe(channel: string, listener: Listener) {
-  const entry = subscribed.get(channel) ?? open(channel);
+  const entry = subscribed.get(channel) ?? { listeners: new Set<Listener>() };
+  subscribed.set(channel, entry);
+  entry.subscription ??= open(channel, entry.listeners);
   entry.listeners.add(listener);
   return () => {
     entry.listeners.delete(listener);
     if (entry.listeners.size > 0) return;
     subscribed.delete(channel);
-    socket.removeSubscription(entry.subscription);
+    socket?.removeSubscription(entry.subscription ?? null);
   };
 }
 
-function open(channel: string) {
-  const entry = { subscription: socket.newSubscription(channel), listeners: new Set<Listener>() };
-  subscribed.set(channel, entry);
-  entry.subscription
-    .on("publication", ({ data }) => entry.listeners.forEach((listener) => listener.onEvent(data)))
-    .on("subscribed", () => resync(entry.listeners))
+function open(channel: string, listeners: Set<Listener>) {
+  const subscription = socket?.newSubscription(channel);
+  subscription
+    ?.on("publication", ({ data }) => listeners.forEach((listener) => listener.onEvent(data)))
+    .on("subscribed", () => resync(listeners))
     // Fetching again shows what took the right to listen away.
-    .on("unsubscribed", () => resync(entry.listeners))
+    .on("unsubscribed", () => resync(listeners))
     .subscribe();
-  return entry;
+  return subscription;
 }

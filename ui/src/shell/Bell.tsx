@@ -1,4 +1,4 @@
-import { useInfiniteQuery, useQuery } from "@tanstack/react-query";
+import { useInfiniteQuery } from "@tanstack/react-query";
 import { useRouter, type RouterHistory } from "@tanstack/react-router";
 import { Bell as BellIcon, BellRing, Check, Circle } from "lucide-react";
 import { useState } from "react";
@@ -11,14 +11,16 @@ import { Avatar } from "../kit/Avatar";
 import { Button, IconButton } from "../kit/Button";
 import { cn } from "../kit/cn";
 import { Loaded } from "../kit/Loaded";
+import { onNeed, settled } from "../kit/onNeed";
 import { Popover } from "../kit/Popover";
 import { EmptyState } from "../kit/States";
 import { RelativeTime } from "../kit/Time";
-import { Switch } from "../kit/Toggle";
 import { useRefetch, useUserEvents } from "../realtime/hooks";
 import { liveMessages } from "./liveMessages";
 
 type Notification = Schemas["NotificationsNotification"];
+
+const MailSetting = onNeed(async () => (await import("./MailSetting")).MailSetting);
 
 const listKey = ["notifications", "list"];
 
@@ -35,6 +37,7 @@ export function Bell() {
       unwrap(api.GET("/notifications", { params: { query: { cursor, language, limit: 20 } } })),
     initialPageParam: "",
     getNextPageParam: (page) => page.next_cursor,
+    enabled: settled.useValue(),
   });
   useUserEvents<{ id?: string }>(
     "notifications.feed",
@@ -158,25 +161,5 @@ function Entry({ item, person, onOpen }: { item: Notification; person?: Person; 
         onClick={() => mark.mutate(!item.read)}
       />
     </li>
-  );
-}
-
-function MailSetting() {
-  const t = useT(liveMessages);
-  const settings = useQuery({
-    queryKey: ["notifications", "settings"],
-    queryFn: () => unwrap(api.GET("/notifications/settings")),
-  });
-  const save = useAction((mail: boolean) =>
-    api.PUT("/notifications/settings", { body: { mail } }).then(() => settings.refetch()),
-  );
-  return (
-    <div className="shrink-0 border-t px-4 py-3">
-      <Switch
-        label={t("mail")}
-        checked={save.isPending ? save.variables : (settings.data?.mail ?? true)}
-        onChange={(mail) => save.mutate(mail)}
-      />
-    </div>
   );
 }

@@ -1,11 +1,13 @@
 import { useQuery } from "@tanstack/react-query";
 import { Link, useLocation } from "@tanstack/react-router";
 import { House } from "lucide-react";
+import type { FunctionComponent } from "react";
 import type { NavEntry } from "../app";
 import { useCan, useMe } from "../hooks/session";
 import { useLanguage, useT } from "../i18n/language";
 import { translate } from "../i18n/messages";
 import { cn } from "../kit/cn";
+import { settled } from "../kit/onNeed";
 import { concerns, entitlementsQuery } from "../pages/billing/data";
 import { appsOf } from "./apps";
 import { billingNav, consoleNav, referenceNav } from "./console";
@@ -60,7 +62,7 @@ export function Navigation({ className, onNavigate }: { className?: string; onNa
                 >
                   <entry.icon />
                   <span className="grow truncate">{entry.label}</span>
-                  {entry.badge && <entry.badge />}
+                  {entry.badge && <Later what={entry.badge} />}
                 </Link>
               </li>
             ))}
@@ -69,4 +71,9 @@ export function Navigation({ className, onNavigate }: { className?: string; onNa
       ))}
     </nav>
   );
+}
+
+/** A badge's calls wait for those of the first page. */
+function Later({ what: Badge }: { what: FunctionComponent }) {
+  return settled.useValue() && <Badge />;
 }

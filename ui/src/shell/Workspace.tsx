@@ -1,22 +1,34 @@
 import { useQuery } from "@tanstack/react-query";
-import { Outlet, useRouter, type RouterHistory } from "@tanstack/react-router";
+import { Outlet, useMatch, useRouter, type RouterHistory } from "@tanstack/react-router";
 import { useEffect, useState } from "react";
 import { hasCode } from "../api/error";
 import { meQuery, SignedInAs, type Me } from "../hooks/session";
-import { languageChoice, TimeZone } from "../i18n/language";
+import { TimeZone } from "../i18n/language";
+import { onNeed } from "../kit/onNeed";
 import { signInPath } from "../pages/auth/returnPath";
-import { SignInAgain } from "../pages/auth/SignInAgain";
 import { StepUp } from "../pages/auth/StepUp";
+import { followLanguageOf } from "./arrival";
 import { Frame } from "./Frame";
 import { Live } from "./Live";
+import { Standalone } from "./Standalone";
 import { Unavailable } from "./Unavailable";
 
+const SignInAgain = onNeed(async () => (await import("../pages/auth/SignInAgain")).SignInAgain);
+
 /** The parent of every page that needs a user. */
-export default function Workspace() {
+export function Workspace() {
   const me = useQuery(meQuery);
   const signedOut = hasCode(me.error, "unauthenticated");
+  const nowhere = useMatch({ from: "/workspace/$", shouldThrow: false, select: () => true });
   if (me.data) return <SignedIn me={me.data} ended={signedOut} />;
-  return signedOut ? <ToSignIn /> : <Unavailable query={me} />;
+  if (!signedOut) return <Unavailable query={me} />;
+  return nowhere ? (
+    <Standalone>
+      <Outlet />
+    </Standalone>
+  ) : (
+    <ToSignIn />
+  );
 }
 
 function ToSignIn() {
@@ -34,9 +46,7 @@ function SignedIn({ me, ended }: { me: Me; ended: boolean }) {
     if (me.id !== owner) location.reload();
   }, [me.id, owner]);
 
-  useEffect(() => {
-    if (me.language === "en" || me.language === "uk") languageChoice.set(me.language);
-  }, [me.language]);
+  useEffect(() => followLanguageOf({ language: me.language }), [me.language]);
 
   if (me.id !== owner) return null;
   return (

@@ -20,8 +20,8 @@ import type { AppRoute, NavEntry } from "../app";
 
 /** The platform's pages that need no sign-in. */
 export const publicRoutes: AppRoute[] = [
-  { path: "/sign-in", page: () => import("../pages/auth/SignInPage") },
-  { path: "/sign-up", page: () => import("../pages/auth/SignUpPage") },
+  { path: "/sign-in", page: () => import("../pages/auth/SignInPage"), data: ["/auth/offer"] },
+  { path: "/sign-up", page: () => import("../pages/auth/SignUpPage"), data: ["/auth/offer"] },
   { path: "/recover", page: () => import("../pages/auth/RecoverPage") },
   { path: "/join", page: () => import("../pages/auth/JoinPage") },
   { path: "/auth/setup", page: () => import("../pages/auth/SetupPage") },
@@ -31,7 +31,7 @@ export const publicRoutes: AppRoute[] = [
   { path: "/auth/was-this-you", page: () => import("../pages/risk/WasThisYouPage") },
   { path: "/oauth/$", page: () => import("../pages/clients/ProblemPage") },
   { path: "/demo/inbox", page: () => import("../pages/messages/DemoInboxPage") },
-  { path: "/pricing", page: () => import("../pages/billing/PricingPage") },
+  { path: "/pricing", page: () => import("../pages/billing/PricingPage"), data: ["/plans"] },
   { path: "/pricing/start", page: () => import("../pages/billing/StartPage") },
   { path: "/docs/api", page: () => import("../pages/reference/ReferencePage") },
 ];

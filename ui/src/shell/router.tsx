@@ -7,6 +7,7 @@ import { apps } from "./apps";
 import { consoleRoutes, publicRoutes } from "./console";
 import { Crashed, Guard, NotFound } from "./Refused";
 import { Root } from "./Root";
+import { Workspace } from "./Workspace";
 
 function mount(parent: AnyRoute, { path, page, permission, children = [] }: AppRoute): AnyRoute {
   const Content = lazyRouteComponent(page);
@@ -25,7 +26,7 @@ const root = createRootRoute({ component: Root });
 const workspace = createRoute({
   getParentRoute: () => root,
   id: "workspace",
-  component: lazyRouteComponent(() => import("./Workspace")),
+  component: Workspace,
 });
 
 const appRoutes = apps.map(({ name, routes }) => {

@@ -13,7 +13,7 @@ import {
 } from "@oselia/ui";
 import { Link } from "@tanstack/react-router";
 import { SearchX, X } from "lucide-react";
-import { useCallback, useEffect } from "react";
+import { useCallback, useDeferredValue, useEffect } from "react";
 import { kept, useRoom, type Room } from "../data";
 import { messages } from "../messages";
 import { Bar, Shell } from "../Shell";
@@ -26,6 +26,7 @@ export default function RoomPage() {
   const { known, query } = useRoom(id);
   const gone = !known && hasCode(query.error, "not_found", "invalid");
   const room = known ?? query.data;
+  const arrived = useDeferredValue(room !== undefined);
   return (
     <Shell>
       {gone ? (
@@ -34,7 +35,7 @@ export default function RoomPage() {
             <Link to="/chat/rooms">{t("findRoom")}</Link>
           </Button>
         </EmptyState>
-      ) : room ? (
+      ) : room && arrived ? (
         <OpenRoom key={id} room={room} />
       ) : (
         <div className="grow p-6">

@@ -1,4 +1,5 @@
 import { api, Button, cn, ErrorState, Loading, Skeleton, useFormat, usePagedList, useT } from "@oselia/ui";
+import { useDeferredValue } from "react";
 import { keys, useRights, type Column, type Project } from "../data";
 import type { Filters } from "../filters";
 import { StatusIcon, useColumnName } from "../marks";
@@ -23,6 +24,7 @@ export function BoardColumn({ project, column, filters, moving }: BoardColumnPro
   const { items, query: pages } = usePagedList(keys.content(id, "cards", query), (cursor) =>
     api.GET("/projects/{id}/tasks", { params: { path: { id }, query: { ...query, cursor } } }),
   );
+  const arrived = useDeferredValue(pages.data !== undefined);
   // A card that was moved between two page loads comes twice.
   const loaded = [...new Map(items.map((task) => [task.id, task])).values()];
   const cards = withMoves(loaded, column.id, moving.moves);
@@ -48,14 +50,14 @@ export function BoardColumn({ project, column, filters, moving }: BoardColumnPro
         {rights.manage && <ColumnMenu project={project} column={column} />}
       </div>
       <div className="relative flex min-h-0 scroll-py-2 flex-col gap-2 overflow-y-auto px-2 py-1 [scrollbar-width:thin]">
-        {cards.length > 0 && (
+        {cards.length > 0 && arrived && (
           <ul className="flex flex-col gap-2">
             {cards.map((task) => (
               <Card key={task.id} task={task} labels={project.labels} movable={rights.change(task)} moving={moving} />
             ))}
           </ul>
         )}
-        {pages.isPending && (
+        {(pages.isPending || (cards.length > 0 && !arrived)) && (
           <Loading>
             <Skeleton className="h-20 bg-line" />
           </Loading>

@@ -2,9 +2,11 @@ import { useEffect, useState } from "react";
 import { stepUp } from "../../api/client";
 import { returningKind } from "../../flow/memory";
 import { useT } from "../../i18n/language";
+import { onNeed } from "../../kit/onNeed";
 import { toast } from "../../kit/Toast";
-import { FlowDialog } from "./FlowDialog";
 import { messages } from "./messages";
+
+const FlowDialog = onNeed(async () => (await import("./FlowDialog")).FlowDialog);
 
 interface Request {
   strong?: true;

@@ -16,7 +16,9 @@ import { PlanCards } from "./PlanCards";
 
 /** What this host sells: the platform's plans for tenants, or a tenant's for its users. */
 export default function PricingPage() {
-  const [t, tenant, pricing, me] = [useT(messages), useTenant(), useQuery(pricingQuery), useQuery(meQuery).data];
+  const [t, tenant, pricing] = [useT(messages), useTenant(), useQuery(pricingQuery)];
+  // For a stranger, each asking is a refusal, which the browser logs as an error.
+  const me = useQuery({ ...meQuery, retryOnMount: false, refetchOnWindowFocus: false }).data;
   const [{ interval }, setSearch] = useSearchState({ interval: ["month", "year"] });
   const own = useQuery({ ...overviewQuery("me"), enabled: Boolean(me) && !tenant.platform }).data;
   useTitle(t("pricing"));

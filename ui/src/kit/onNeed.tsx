@@ -1,0 +1,34 @@
+import { useEffect, type FunctionComponent } from "react";
+import { createStore } from "../store";
+
+/** Whether the first page has drawn its data. What can wait, waits for this. */
+export const settled = createStore(false);
+
+export function whenSettled(run: () => void) {
+  if (settled.get()) return run();
+  const stop = settled.subscribe(() => {
+    stop();
+    run();
+  });
+}
+
+/**
+ * Keeps a component out of the way of the first page. It is loaded when it is first rendered, or else once that page
+ * has settled, so that it is there even if the connection has gone by the time it is needed.
+ */
+export function onNeed<Props extends object>(
+  load: () => Promise<FunctionComponent<Props>>,
+  Meanwhile?: FunctionComponent<Props>,
+) {
+  const state = createStore<{ Loaded?: FunctionComponent<Props> }>({});
+  const start = () => load().then((Loaded) => state.set({ Loaded }));
+  whenSettled(() => void start().catch(() => undefined));
+  return function OnNeed(props: Props) {
+    const { Loaded } = state.useValue();
+    useEffect(() => {
+      if (!Loaded) start().catch(reportError);
+    }, [Loaded]);
+    const Shown = Loaded ?? Meanwhile;
+    return Shown && <Shown {...props} />;
+  };
+}

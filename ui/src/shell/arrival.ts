@@ -1,0 +1,85 @@
+import { defaultScheduler, notifyManager } from "@tanstack/react-query";
+import { apiPrefix, transport } from "../api/client";
+import { queryClient } from "../api/queryClient";
+import { meQuery, tenantQuery, type Me } from "../hooks/session";
+import { languageChoice } from "../i18n/language";
+import { settled } from "../kit/onNeed";
+
+interface Reply {
+  path: string;
+  status: number;
+  body: unknown;
+}
+
+/** A page has settled when no call has been under way for this long. */
+const quiet = 150;
+/** A slow call does not hold the rest back for longer than this. */
+const patience = 2000;
+
+function keyOf(address: string) {
+  const url = new URL(address, location.origin);
+  url.searchParams.sort();
+  return url.href;
+}
+
+/** Reading a real body takes a task, in which the browser would paint the page without it. */
+function respond({ status, body }: Reply) {
+  const text = JSON.stringify(body);
+  return Object.assign(new Response(text, { status }), {
+    text: () => Promise.resolve(text),
+    json: () => Promise.resolve(body),
+  });
+}
+
+/** The server sends a page's first replies with it. Each answers one call, until the page settles or changes data. */
+export function takeFirstReplies() {
+  const block = document.getElementById("first-replies");
+  const sent = JSON.parse(block?.textContent ?? "[]") as Reply[];
+  // The document may outlast the sign-in, and the error reporter may record it.
+  block?.remove();
+  const replies = new Map<string, Reply>();
+  for (const reply of sent) {
+    const query = reply.status === 200 && { "/tenant": tenantQuery, "/me": meQuery }[reply.path];
+    if (query) queryClient.setQueryData<unknown>([...query.queryKey], reply.body);
+    else replies.set(keyOf(apiPrefix + reply.path), reply);
+  }
+  followLanguageOf(queryClient.getQueryData(meQuery.queryKey));
+
+  // With no timer between a reply and its render, the first paint already has the data.
+  notifyManager.setScheduler(queueMicrotask);
+
+  const { send } = transport;
+  let [underWay, timer] = [0, 0];
+  const settle = () => {
+    transport.send = send;
+    notifyManager.setScheduler(defaultScheduler);
+    settled.set(true);
+  };
+  const settleIfQuiet = () => {
+    clearTimeout(timer);
+    timer = window.setTimeout(() => underWay === 0 && settle(), quiet);
+  };
+  transport.send = async (request) => {
+    // Starting a flow changes nothing that a page has read.
+    if (request.method !== "GET" && !request.url.endsWith("/auth/flows")) replies.clear();
+    const key = keyOf(request.url);
+    const reply = replies.get(key);
+    replies.delete(key);
+    underWay++;
+    try {
+      return reply ? respond(reply) : await send(request);
+    } finally {
+      underWay--;
+      settleIfQuiet();
+    }
+  };
+  return function drawn() {
+    requestAnimationFrame(settleIfQuiet);
+    setTimeout(settle, patience);
+  };
+}
+
+/** A user's own setting comes before this browser's. */
+export function followLanguageOf(me?: Pick<Me, "language">) {
+  if (me?.language === "en" || me?.language === "uk") languageChoice.set(me.language);
+}

@@ -1,0 +1,103 @@
+package ui
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// frameData is what the frame of every signed-in page reads, and may draw above the page.
+var frameData = []string{"/billing/entitlements"}
+
+// visit is what one request for a page is sent beside the shell.
+type visit struct {
+	// user is nil unless the visitor is known to be signed in.
+	user *user
+	// stranger is true if the visitor is known not to be.
+	stranger bool
+	scripts  []string
+	replies  []reply
+	// data is still to be read.
+	data []string
+}
+
+type user struct {
+	Language string   `json:"language"`
+	Apps     []string `json:"apps"`
+	// Checklist keeps the home page from leading to the first app.
+	Checklist bool `json:"checklist"`
+}
+
+// reply is what src/shell/arrival.ts takes in place of a call.
+type reply struct {
+	Path   string          `json:"path"`
+	Status int             `json:"status"`
+	Body   json.RawMessage `json:"body"`
+}
+
+// plan foresees the page that the shell will end on. A wrong guess costs only time.
+func (b *bundle) plan(r *http.Request, api func(string) (int, []byte)) visit {
+	v := visit{replies: readAll(api, "/tenant", "/me")}
+	for _, reply := range v.replies {
+		if reply.Path == "/me" && reply.Status == http.StatusOK {
+			v.user = &user{}
+			_ = json.Unmarshal(reply.Body, v.user) // it holds only hints
+		}
+		v.stranger = v.stranger || reply.Status == http.StatusUnauthorized
+	}
+
+	asked, found := b.pageAt(r.URL.Path)
+	last := asked
+	switch {
+	case !found, asked.Public:
+	case v.stranger:
+		last, _ = b.pageAt("/sign-in")
+	case v.user != nil && asked.Path == "/" && !v.user.Checklist && len(v.user.Apps) > 0:
+		last, _ = b.pageAt("/" + v.user.Apps[0])
+	}
+	v.scripts, v.data = slices.Concat(asked.Scripts, last.Scripts), last.Data
+	if v.user != nil && !last.Public {
+		v.data = slices.Concat(frameData, v.data)
+	}
+	if readsUkrainian(r, v.user) {
+		v.scripts = slices.Concat(v.scripts, asked.Ukrainian, last.Ukrainian)
+	}
+	slices.Sort(v.scripts)
+	v.scripts = slices.Compact(v.scripts)
+	return v
+}
+
+func readsUkrainian(r *http.Request, u *user) bool {
+	if u != nil && u.Language != "" {
+		return u.Language == "uk"
+	}
+	for offer := range strings.SplitSeq(strings.ToLower(r.Header.Get("Accept-Language")), ",") {
+		if offer = strings.TrimSpace(offer); strings.HasPrefix(offer, "uk") || strings.HasPrefix(offer, "en") {
+			return strings.HasPrefix(offer, "uk")
+		}
+	}
+	return false
+}
+
+// readAll leaves out failures, which the page meets when it makes the call itself. That nobody
+// is signed in is an answer.
+func readAll(api func(string) (int, []byte), paths ...string) []reply {
+	if api == nil {
+		return []reply{}
+	}
+	replies := make([]reply, len(paths))
+	var reading sync.WaitGroup
+	for i, path := range paths {
+		reading.Go(func() {
+			replies[i].Path = path
+			replies[i].Status, replies[i].Body = api(path)
+		})
+	}
+	reading.Wait()
+	return slices.DeleteFunc(replies, func(r reply) bool {
+		answered := r.Status == http.StatusOK || (r.Path == "/me" && r.Status == http.StatusUnauthorized)
+		return !answered || !json.Valid(r.Body)
+	})
+}
