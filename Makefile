@@ -46,7 +46,7 @@ CORE := ./apptest/... ./internal/host/... ./internal/infra/pg/... ./internal/pla
 	$(addprefix ./internal/domain/,tenant quota audit txn idempotency identity oidc operator privacy webhook)
 
 .NOTPARALLEL:
-.PHONY: help run build install package test test-go test-pooler test-race cover test-api test-ui test-guides bench soak classifier lint generate check-generated clean
+.PHONY: help run build install package test test-go test-pooler test-race cover test-api test-ui test-guides lighthouse bench soak classifier lint generate check-generated clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-16s %s\n", $$1, $$2 }' Makefile
@@ -104,6 +104,11 @@ test-ui: build $(MAILPIT) ## Run the UI's tests, and the browser tests
 test-guides: build $(MAILPIT) ## Follow the guides to installing and building, in a shell and a browser
 	@$(SETUP) postgres chromium dpkg
 	$(NPM) run guides
+
+lighthouse: build ## Measure the main pages with Lighthouse, on a quiet machine
+	@$(SETUP) postgres chromium
+	env npm --prefix bench/pages ci --silent
+	env node bench/pages/main.js $(ARGS)
 
 bench: ## Run the benchmarks
 	@$(SETUP) go postgres

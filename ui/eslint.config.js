@@ -35,5 +35,9 @@ export default defineConfig(
       ],
     },
   },
+  {
+    files: ["bench/pages/*.js"],
+    languageOptions: { globals: { console: "readonly", fetch: "readonly", process: "readonly", URL: "readonly" } },
+  },
   { files: ["ui/e2e/**", "ui/test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
 );
