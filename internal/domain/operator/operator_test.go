@@ -117,7 +117,7 @@ func TestAnOperatorCreatesMeasuresBlocksAndMovesTenants(t *testing.T) {
 	c.bed.Background(c.bed.Mover.Run)
 	testbed.Eventually(t, "it has moved", func() bool { return c.do("GET "+c.path+"/moves", nil).Text("items.0.step") == "done" })
 	c.do("DELETE /clusters/east", nil).Expect(409)
-	if clusters := c.do("GET /clusters", nil); !slices.Equal(clusters.Texts("items.*.name"), []string{"main", "east"}) || clusters.Text("items.1.tenants") != "1" {
+	if clusters := c.do("GET /clusters", nil); !slices.Equal(clusters.Texts("items.*.name"), []string{"main", "east"}) || !slices.Equal(clusters.Texts("items.*.tenants"), []string{"1", "1"}) {
 		t.Error(clusters)
 	}
 	theirs := c.As(app.Admin).Do("GET /audit?action=tenant.blocked", nil)

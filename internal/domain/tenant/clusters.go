@@ -102,7 +102,7 @@ func (r *Registry) Clusters(ctx context.Context) ([]Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	counts, err := r.queries.TenantsPerCluster(ctx)
+	counts, err := r.queries.TenantsPerCluster(ctx, PlatformSlug)
 	if err != nil {
 		return nil, err
 	}

@@ -112,7 +112,7 @@ func (q *Queries) SaveCluster(ctx context.Context, arg SaveClusterParams) error 
 }
 
 const tenantsPerCluster = `-- name: TenantsPerCluster :many
-SELECT cluster, count(*) AS tenants FROM oselia_control.tenants GROUP BY cluster
+SELECT cluster, count(*) AS tenants FROM oselia_control.tenants WHERE slug <> $1 GROUP BY cluster
 `
 
 type TenantsPerClusterRow struct {
@@ -120,8 +120,8 @@ type TenantsPerClusterRow struct {
 	Tenants int64
 }
 
-func (q *Queries) TenantsPerCluster(ctx context.Context) ([]TenantsPerClusterRow, error) {
-	rows, err := q.db.Query(ctx, tenantsPerCluster)
+func (q *Queries) TenantsPerCluster(ctx context.Context, platform string) ([]TenantsPerClusterRow, error) {
+	rows, err := q.db.Query(ctx, tenantsPerCluster, platform)
 	if err != nil {
 		return nil, err
 	}

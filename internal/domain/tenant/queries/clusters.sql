@@ -20,7 +20,7 @@ SELECT count(*) FROM oselia_control.moves WHERE finished_at IS NULL AND (from_cl
 DELETE FROM oselia_control.clusters WHERE name = $1;
 
 -- name: TenantsPerCluster :many
-SELECT cluster, count(*) AS tenants FROM oselia_control.tenants GROUP BY cluster;
+SELECT cluster, count(*) AS tenants FROM oselia_control.tenants WHERE slug <> @platform GROUP BY cluster;
 
 -- name: RemoveUnusedPlacements :exec
 DELETE FROM oselia_control.placements WHERE cluster = $1;
