@@ -144,6 +144,9 @@ func (p *Platform) fillDemo(ctx context.Context, t *tenant.Tenant) error {
 			return err
 		}
 	}
+	if err := p.Command(t, "settings").Update(ctx, func(tx *txn.Tx) error { return p.Settings.HideChecklist(ctx, tx) }); err != nil {
+		return err
+	}
 	if t.Slug == openDemo {
 		err := p.Command(t, "auth").Update(ctx, func(tx *txn.Tx) error {
 			_, err := p.Identity.ChangePolicy(ctx, tx, identity.PolicyChange{SignUp: new("open")})

@@ -204,6 +204,10 @@ test("a customer signs in with Diia, and signs a contract", async ({ page, other
     await press(otherPage, "Verify");
     await expect(otherPage.getByText(verdict)).toBeVisible();
   }
+  await otherPage.locator("[name=content]").setInputFiles(file(Buffer.from("text")));
+  await otherPage.getByRole("checkbox", { name: "Do not ask the issuer" }).click();
+  await press(otherPage, "Verify");
+  await expect(otherPage.getByText("Not checked")).toBeVisible();
   await otherPage.getByRole("tab", { name: "Settings" }).click();
   await expect(otherPage.getByText("Simulated trust service")).toBeVisible();
   await expectAccessible(otherPage);

@@ -76,9 +76,19 @@ test("a seller makes a plan and records a payment, and the buyer's page follows"
   const file = (text: string) => ({ name: "plans.yaml", mimeType: "text/yaml", buffer: Buffer.from(text) });
   const plans =
     "\ufeffplans:\r\n  - key: free\r\n    name: Free\r\n    default: true\r\n    limits: {tutor.companions: 1}\r\n";
+  await button(page, "Apply a plan file").click();
   await page.locator("input[type=file]").setInputFiles(file(plans.replace("companions", "companoins")));
+  await button(page, "Apply").click();
   await expect(page.getByRole("alert")).toContainText(/Line 5: .* The nearest is "tutor.companions"/);
+  await page.locator("input[type=file]").setInputFiles(file(`${plans}  - key: old\r\n    name: Old\r\n`));
+  await button(page, "Apply").click();
+  await expect(button(page, "Edit Old")).toBeVisible();
+  await button(page, "Apply a plan file").click();
   await page.locator("input[type=file]").setInputFiles(file(plans));
+  await page.getByRole("checkbox", { name: "Also remove" }).click();
+  await button(page, "Apply").click();
+  await expect(page.getByRole("dialog")).toHaveCount(0);
+  await expect(button(page, "Edit Old")).toHaveCount(0);
   await expect(button(page, "Edit Free")).toBeVisible();
   await button(page, "New plan").click();
   await page.getByLabel("Name").fill("Plus");

@@ -124,10 +124,19 @@ export async function expectAccessible(page: Page) {
   // Just after a navigation the page is empty, and does not say yet that it is loading.
   await expect(page.locator("h1, [role$=dialog]").first()).toBeAttached();
   await expect(page.getByRole("status", { name: /^(Loading|Завантаження)/ })).toHaveCount(0);
-  // The legacy mode spares opening a second page for each check; there are no frames.
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-  expect(
-    violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`)),
-  ).toEqual([]);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+  expect([...(await violations(page)), ...(await overflow(page))]).toEqual([]);
+}
+
+export async function violations(page: Page) {
+  // Both spare time: the legacy mode opens no second page, which only frames need, and axe is sent to a page once.
+  const axeSource = (await page.evaluate(() => "axe" in window)) ? ";" : undefined;
+  const axe = new AxeBuilder({ page, axeSource }).options({ resultTypes: ["violations"] }).setLegacyMode();
+  return (await axe.analyze()).violations.flatMap(({ id, nodes }) =>
+    nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`),
+  );
+}
+
+export async function overflow(page: Page) {
+  const excess = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
+  return excess > 0 ? [`${excess} px wider than the window`] : [];
 }

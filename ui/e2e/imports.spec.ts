@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import type { Page } from "@playwright/test";
-import { expect, expectAccessible, signIn, test } from "./harness";
+import { callApi, expect, expectAccessible, signIn, test } from "./harness";
 
 const fixtures = "../test/imports/testdata";
 const button = (page: Page, name: string) => page.getByRole("button", { name, exact: true });
@@ -51,4 +51,13 @@ test("the command line imports a Slack folder, and chat shows it", async ({ page
   await page.getByRole("link", { name: /новий-рік/ }).click();
   await expect(page.getByText("Olena pinned a message to this channel.")).toBeVisible();
   await expect(page.getByRole("link", { name: "plan.pdf" })).toBeVisible();
+});
+
+test("a refused file's cause is told in the reader's language", async ({ page, workspace }) => {
+  await signIn(page, workspace, "admin", "/account");
+  await callApi(page, "PATCH", "/me", { language: "uk" });
+  await page.goto(`${workspace.url}/admin/imports`);
+  const buffer = Buffer.from('email,name\na@example.com,"Тарас\n');
+  await field(page, "Файл").setInputFiles({ name: "people.csv", mimeType: "text/csv", buffer });
+  await expect(page.getByRole("alert")).toContainText("у рядку 2 не закрито лапки");
 });

@@ -38,3 +38,16 @@ test("a role reaches a member through a group, and goes with it", async ({ page,
   await expect(page.getByText("department: finance")).toBeHidden();
   await expect(callApi(otherPage, "GET", "/audit")).rejects.toThrow(/forbidden/);
 });
+
+test("an admin sets the tax number by which Diia knows a user", async ({ page, workspace }) => {
+  await signIn(page, workspace, "admin", "/admin/people");
+  await page.getByRole("row", { name: "member@example.com" }).getByRole("link").click();
+  await page.getByRole("button", { name: "Set tax number" }).click();
+  const number = page.getByRole("textbox", { name: "Tax number" });
+  await number.fill("123");
+  await number.press("Enter");
+  await expect(number).toHaveAccessibleDescription(/ten digits/);
+  await number.fill("1000 000 001");
+  await number.press("Enter");
+  await expect(page.getByRole("listitem").filter({ hasText: "Diia and BankID" })).toBeVisible();
+});

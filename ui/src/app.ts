@@ -1,6 +1,6 @@
 import type { LucideIcon } from "lucide-react";
 import type { FunctionComponent } from "react";
-import type { Catalog, Messages } from "./i18n/messages";
+import type { Catalog, Messages, Translate } from "./i18n/messages";
 
 export interface AppRoute {
   /** Relative to the parent, and at the top to `/<app>`. A `$name` segment is a parameter. */
@@ -29,6 +29,28 @@ export interface NavEntry<Key extends string = string> {
   permission?: string;
 }
 
+/** A line of the command palette. */
+export type Command = { label: string; detail?: string; icon?: LucideIcon } & (
+  | {
+      /** A whole path, which may have a query. */
+      to: string;
+    }
+  | {
+      /** `open` goes to a path. A failure is shown as a toast. */
+      run: (open: (to: string) => unknown) => unknown;
+    }
+);
+
+export interface CommandSearch {
+  /** What has been typed, which may be nothing. */
+  q: string;
+  /** Aborted when the answer is no longer wanted. */
+  signal: AbortSignal;
+  /** These two do what `useCan` and `useT` do in a page. */
+  can: (permission: string) => boolean;
+  wording: <C extends Catalog>(messages: Messages<C>) => Translate<C>;
+}
+
 export interface App<C extends Catalog = Catalog> {
   /**
    * The shell also looks here for `error.<code>`, and, for the audit log, `audit.<action>`,
@@ -44,6 +66,11 @@ export interface App<C extends Catalog = Catalog> {
   routes: AppRoute[];
   /** Mounted once while the app is on, whatever the page. It draws nothing, and can follow events. */
   background?: FunctionComponent;
+  /**
+   * Imports the module whose default export finds the app's own lines for the command palette, which has those of
+   * `nav` already. It shows the first eight whose label or detail has every typed word.
+   */
+  commands?: () => Promise<{ default: (search: CommandSearch) => Command[] | Promise<Command[]> }>;
 }
 
 /** Describes an app's pages. It is the default export of the app's `ui/main.tsx`. */

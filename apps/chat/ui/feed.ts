@@ -1,6 +1,6 @@
 import type { ChatEvent, Message } from "./data";
 
-export interface PageQuery {
+interface PageQuery {
   after_seq?: number;
   before_seq?: number;
   sort: "seq" | "-seq";

@@ -12,6 +12,7 @@ export default defineApp({
   icon: MessagesSquare,
   nav: [{ label: "chat", to: "/chat", icon: MessagesSquare, badge: UnreadBadge }],
   background: Background,
+  commands: () => import("./commands"),
   routes: [
     { path: "/", page: () => import("./HomePage"), data: [joined] },
     { path: "/rooms", page: () => import("./BrowsePage") },

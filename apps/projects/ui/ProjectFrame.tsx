@@ -1,6 +1,6 @@
 import { Button, EmptyState, ErrorState, hasCode, Loading, Page, Skeleton, usePathParam, useT } from "@oselia/ui";
 import { Link } from "@tanstack/react-router";
-import { ArrowLeft, SearchX } from "lucide-react";
+import { SearchX } from "lucide-react";
 import { Fragment, useDeferredValue, type ReactNode } from "react";
 import { useProject, type Project } from "./data";
 import { messages } from "./messages";
@@ -27,14 +27,5 @@ export function ProjectFrame({ children }: { children: (project: Project) => Rea
         <Skeleton className="h-64 rounded-xl" />
       </Loading>
     </Page>
-  );
-}
-
-export function BackLink({ to, children }: { to: string; children: string }) {
-  return (
-    <Link to={to} activeOptions={{ exact: true }} className="inline-flex items-center gap-1 rounded hover:text-ink">
-      <ArrowLeft className="size-3.5" />
-      {children}
-    </Link>
   );
 }

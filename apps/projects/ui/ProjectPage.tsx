@@ -1,4 +1,4 @@
-import { Alert, Button, Loading, Page, PageHeader, Segmented, useCan, useT, PlainText } from "@oselia/ui";
+import { Alert, BackLink, Button, Loading, Page, PageHeader, Segmented, useCan, useT, PlainText } from "@oselia/ui";
 import { Link, Outlet } from "@tanstack/react-router";
 import { ChartColumn, List, Settings, SquareKanban } from "lucide-react";
 import { lazy, Suspense } from "react";
@@ -8,7 +8,7 @@ import { FilterBar } from "./FilterBar";
 import { useFilters } from "./filters";
 import { Faces, ProgressBar, ProjectBadges } from "./marks";
 import { messages } from "./messages";
-import { BackLink, ProjectFrame } from "./ProjectFrame";
+import { ProjectFrame } from "./ProjectFrame";
 import { TaskTable } from "./TaskTable";
 
 const Overview = lazy(() => import("./Overview"));

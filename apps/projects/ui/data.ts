@@ -6,7 +6,7 @@ export type Project = Schemas["ProjectsDetail"];
 export type Column = Schemas["ProjectsColumn"];
 export type Label = Schemas["ProjectsLabel"];
 export type Task = Schemas["ProjectsTask"];
-export type TaskChange = Schemas["ProjectsTaskChange"];
+type TaskChange = Schemas["ProjectsTaskChange"];
 export type Status = Task["status"];
 export type Priority = Task["priority"];
 

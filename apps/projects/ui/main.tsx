@@ -14,6 +14,7 @@ export default defineApp({
     { label: "myTasks", to: "/projects/my-tasks", icon: CircleCheckBig },
     { label: "dashboard", to: "/projects/dashboard", icon: ChartColumn },
   ],
+  commands: () => import("./commands"),
   routes: [
     { path: "/", page: () => import("./ProjectsPage"), data: ["/projects?sort=-updated_at&archived=false&mine=false"] },
     { path: "/my-tasks", page: () => import("./MyTasksPage"), children: [{ path: "/$id/$task", page: taskPanel }] },

@@ -1,13 +1,11 @@
-import { api, Button, Card, IconButton, Row, Rows, unwrap, upload, useAction, useFormat, useT } from "@oselia/ui";
+import { api, Card, FileButton, IconButton, Row, Rows, unwrap, upload, useAction, useFormat, useT } from "@oselia/ui";
 import { useQuery } from "@tanstack/react-query";
 import { FileText, Trash2, Upload } from "lucide-react";
-import { useRef } from "react";
 import { byId, useRefresh } from "./data";
 import { messages } from "./messages";
 
 export function Materials({ id, editable }: { id: string; editable: boolean }) {
   const [t, format, refresh] = [useT(messages), useFormat(), useRefresh()];
-  const picker = useRef<HTMLInputElement>(null);
   const { data } = useQuery({
     queryKey: ["tutor", "materials", id],
     queryFn: () => unwrap(api.GET("/tutor/companions/{id}/materials", byId(id))),
@@ -37,21 +35,14 @@ export function Materials({ id, editable }: { id: string; editable: boolean }) {
         </Rows>
       )}
       {editable && (
-        <>
-          <input
-            ref={picker}
-            type="file"
-            hidden
-            accept=".txt,.md,.markdown,.pdf,text/plain,text/markdown,application/pdf"
-            onChange={({ target }) => {
-              if (target.files?.[0]) add.mutate(target.files[0]);
-              target.value = "";
-            }}
-          />
-          <Button icon={Upload} busy={add.isPending} onClick={() => picker.current?.click()}>
-            {t("addMaterial")}
-          </Button>
-        </>
+        <FileButton
+          icon={Upload}
+          busy={add.isPending}
+          accept=".txt,.md,.markdown,.pdf,text/plain,text/markdown,application/pdf"
+          onFile={add.mutate}
+        >
+          {t("addMaterial")}
+        </FileButton>
       )}
     </Card>
   );

@@ -10,10 +10,12 @@ export function ModelNotice() {
   if (state === "ready" || (status.thinks && state === "missing")) {
     return status.thinks ? null : <Alert tone="warning">{t("models.none")}</Alert>;
   }
+  // The engine is installed before the first byte of a model is fetched.
+  const measured = state === "installing" && done > 0 && total > 0;
   return (
     <Alert tone={state === "failed" || state === "missing" ? "warning" : "neutral"}>
-      {t(`models.${state}`, { done: format.bytes(done), total: format.bytes(total) })}
-      {state === "installing" && (
+      {measured ? t("models.progress", { done: format.bytes(done), total: format.bytes(total) }) : t(`models.${state}`)}
+      {measured && (
         <Progress
           label={t("modelProgress")}
           done={done}

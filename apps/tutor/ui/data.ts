@@ -23,7 +23,7 @@ export function useRefresh() {
   return () => client.invalidateQueries({ queryKey: ["tutor"] });
 }
 
-export interface CompanionQuery {
+interface CompanionQuery {
   q?: string;
   subject?: string;
   shelf?: "mine" | "bookmarked" | "assigned";

@@ -16,6 +16,7 @@ export default defineApp({
     { label: "classes", to: "/tutor/classes", icon: Presentation, permission: "tutor.teach" },
     { label: "settings", to: "/tutor/settings", icon: SlidersHorizontal, permission: "tutor.configure" },
   ],
+  commands: () => import("./commands"),
   routes: [
     {
       path: "/",

@@ -59,7 +59,8 @@ export const messages = defineMessages({
     "models.missing":
       "The tutor has no language model yet. The operator can run “oselia voice setup”, or an admin can add a provider.",
     "models.none": "The tutor has no language model. An admin can add a provider in the tutor’s settings.",
-    "models.installing": "Installing the voice models: {done} of {total}. Lessons can start when that is done.",
+    "models.installing": "Installing the voice models. Lessons can start when that is done.",
+    "models.progress": "Installing the voice models: {done} of {total}. Lessons can start when that is done.",
     "models.starting": "The voice models are starting.",
     "models.failed": "The local voice models are not working. The operator can run “oselia voice setup” to see why.",
     modelProgress: "Installation of the voice models",
@@ -301,7 +302,8 @@ export const messages = defineMessages({
     "models.missing":
       "Репетитор ще не має мовної моделі. Оператор може виконати «oselia voice setup», або адміністратор може додати постачальника.",
     "models.none": "Репетитор не має мовної моделі. Адміністратор може додати постачальника в його параметрах.",
-    "models.installing": "Встановлення голосових моделей: {done} із {total}. Після цього можна починати уроки.",
+    "models.installing": "Триває встановлення голосових моделей. Після цього можна починати уроки.",
+    "models.progress": "Встановлення голосових моделей: {done} із {total}. Після цього можна починати уроки.",
     "models.starting": "Голосові моделі запускаються.",
     "models.failed":
       "Локальні голосові моделі не працюють. Оператор може виконати «oselia voice setup», щоб дізнатися причину.",

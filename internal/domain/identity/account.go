@@ -31,6 +31,7 @@ type Me struct {
 	CanEnroll   []string `json:"can_enroll" doc:"The factors that an enroll flow would take."`
 	Permissions []string `json:"permissions" example:"users.manage"`
 	Apps        []string `json:"apps" doc:"The apps that are on in this workspace."`
+	Checklist   bool     `json:"checklist" doc:"Whether their home page has the first-run checklist."`
 }
 
 func toProfile(row db.OseliaUser) Profile {
@@ -47,6 +48,7 @@ func (s *Service) describeMe(ctx context.Context, tx *txn.Tx, row db.OseliaUser)
 		return me, err
 	}
 	me.Permissions, me.Apps = tx.Caller.Held(s.Permissions(workspace.Apps)), workspace.Apps
+	me.Checklist = workspace.ShowsChecklist(me.Permissions)
 	me.CanEnroll, err = s.enrollable(ctx, tx, row)
 	return me, err
 }

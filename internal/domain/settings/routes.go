@@ -66,10 +66,11 @@ type Settings struct {
 	Name           string          `json:"name"`
 	AllowedOrigins []string        `json:"allowed_origins" doc:"Sites whose pages may call the API with a token."`
 	Apps           map[string]bool `json:"apps" doc:"Each installed app, and whether it is on."`
+	Checklist      bool            `json:"checklist" doc:"Whether admins' home page has the first-run checklist."`
 }
 
 func (s *Store) view(t *tenant.Tenant, name string, w *Workspace) Settings {
-	settings := Settings{Name: name, AllowedOrigins: w.AllowedOrigins, Apps: map[string]bool{}}
+	settings := Settings{Name: name, AllowedOrigins: w.AllowedOrigins, Apps: map[string]bool{}, Checklist: w.Checklist}
 	for _, a := range s.available(t) {
 		settings.Apps[a.Name] = slices.Contains(w.Apps, a.Name)
 	}
@@ -89,6 +90,7 @@ type patch struct {
 	Name           *string         `json:"name,omitempty" minLength:"1" maxLength:"100" trim:"true"`
 	AllowedOrigins []string        `json:"allowed_origins,omitempty" maxItems:"50" maxLength:"300" example:"https://app.example.com"`
 	Apps           map[string]bool `json:"apps,omitempty" doc:"Apps to switch on or off. An app that is off keeps its data."`
+	Checklist      *bool           `json:"checklist,omitempty" doc:"Whether admins' home page has the first-run checklist."`
 }
 
 func (s *Store) update(ctx context.Context, scope app.Scope, in *struct{ Body patch }) (after Settings, err error) {
@@ -129,6 +131,9 @@ func (p patch) apply(saved *stored, current Settings) error {
 				saved.AllowedOrigins = append(saved.AllowedOrigins, origin)
 			}
 		}
+	}
+	if p.Checklist != nil {
+		saved.ChecklistHidden = !*p.Checklist
 	}
 	for name, on := range p.Apps {
 		if _, installed := current.Apps[name]; !installed {

@@ -26,8 +26,9 @@ const (
 
 // stored lists the apps that are off, so that a newly installed one starts on.
 type stored struct {
-	AllowedOrigins []string `json:"allowed_origins"`
-	DisabledApps   []string `json:"disabled_apps"`
+	AllowedOrigins  []string `json:"allowed_origins"`
+	DisabledApps    []string `json:"disabled_apps"`
+	ChecklistHidden bool     `json:"checklist_hidden"`
 }
 
 // Workspace is a tenant's settings, as requests consult them.
@@ -36,6 +37,8 @@ type Workspace struct {
 	AllowedOrigins []string
 	// Apps are the names of the apps that are on.
 	Apps []string
+	// Checklist is whether admins see the first-run checklist.
+	Checklist bool
 }
 
 // Store reads and changes settings.
@@ -77,7 +80,7 @@ func (s *Store) WorkspaceIn(ctx context.Context, tx *txn.Tx) (*Workspace, error)
 }
 
 func (s *Store) resolve(t *tenant.Tenant, saved stored) *Workspace {
-	w := &Workspace{AllowedOrigins: append([]string{}, saved.AllowedOrigins...), Apps: []string{}}
+	w := &Workspace{AllowedOrigins: append([]string{}, saved.AllowedOrigins...), Apps: []string{}, Checklist: !saved.ChecklistHidden}
 	if t.IsPlatform() {
 		w.Apps = append(w.Apps, OperatorApp)
 	}

@@ -4558,6 +4558,8 @@ export interface components {
             avatar: string;
             /** @description The factors that an enroll flow would take. */
             can_enroll: string[];
+            /** @description Whether their home page has the first-run checklist. */
+            checklist: boolean;
             /** Format: date-time */
             created_at: string;
             /** @description Empty for a user who has only a username. */
@@ -8519,6 +8521,8 @@ export interface components {
             apps?: {
                 [key: string]: boolean;
             };
+            /** @description Whether admins' home page has the first-run checklist. */
+            checklist?: boolean;
             name?: string;
         };
         SettingsPreview: {
@@ -8533,6 +8537,8 @@ export interface components {
             apps: {
                 [key: string]: boolean;
             };
+            /** @description Whether admins' home page has the first-run checklist. */
+            checklist: boolean;
             name: string;
         };
         SettingsShades: {

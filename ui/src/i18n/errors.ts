@@ -195,6 +195,11 @@ export const errors = defineMessages({
     branch_incomplete: "Diia needs the office’s name, email and whole address.",
     bankid_needs_key: "While BankID is on, it needs a decryption key.",
     too_many_certificates: "A trust list holds at most 2,000 certificates.",
+    wrong_status: "Only an active or a blocked tenant can be moved.",
+    not_deleted: "Delete this tenant first.",
+    unknown_cluster: "This cluster has been removed.",
+    too_many_rotations: "This workspace has as many keys as it can have.",
+    admin_only: "Only an admin can change whom the workspace trusts.",
   },
   uk: {
     setup_link_gone: "Це посилання вже використано, або воно застаріло. Нове надрукує команда «oselia setup-link».",
@@ -386,5 +391,10 @@ export const errors = defineMessages({
     branch_incomplete: "Дії потрібні назва, пошта й повна адреса відділення.",
     bankid_needs_key: "Поки BankID увімкнено, потрібен ключ шифрування.",
     too_many_certificates: "У списку довіри може бути щонайбільше 2000 сертифікатів.",
+    wrong_status: "Перенести можна лише активного або заблокованого орендаря.",
+    not_deleted: "Спершу видаліть цього орендаря.",
+    unknown_cluster: "Цей кластер вилучено.",
+    too_many_rotations: "Цей простір уже має найбільшу можливу кількість ключів.",
+    admin_only: "Лише адміністратор може змінити, кому довіряє простір.",
   },
 });

@@ -101,3 +101,26 @@ export function SearchInput({ label, value, onChange, className }: FilterProps &
     </div>
   );
 }
+
+interface FilterSelectProps<T extends string> {
+  label: string;
+  /** The text of the first option, which filters nothing. */
+  any: string;
+  choices: readonly T[];
+  word: (choice: T) => string;
+  value: T | "";
+  onChange: (value: T | "") => void;
+}
+
+export function FilterSelect<T extends string>({ label, any, choices, word, value, onChange }: FilterSelectProps<T>) {
+  return (
+    <Select aria-label={label} value={value} onChange={({ target }) => onChange(target.value as T | "")}>
+      <option value="">{any}</option>
+      {choices.map((choice) => (
+        <option key={choice} value={choice}>
+          {word(choice)}
+        </option>
+      ))}
+    </Select>
+  );
+}

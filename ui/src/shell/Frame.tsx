@@ -12,6 +12,7 @@ import { Bell } from "./Bell";
 import { ConnectionBanner } from "./ConnectionBanner";
 import { messages } from "./messages";
 import { Navigation } from "./Navigation";
+import { PaletteButton } from "./palette/PaletteButton";
 import { SupportBanner } from "./SupportBanner";
 
 /** A sidebar beside the page or, on a narrow screen, a bar above it. */
@@ -47,7 +48,8 @@ export function Frame({ children }: { children: ReactNode }) {
           <span className="grow truncate font-semibold">{brand.name}</span>
           <Bell />
         </div>
-        <Navigation className="-m-1 grow overflow-y-auto p-1 max-lg:hidden" />
+        <PaletteButton />
+        <Navigation className="-mx-3 -mt-1 grow overflow-y-auto border-b px-3 py-1 max-lg:hidden" />
         <AccountMenu />
       </header>
       <main

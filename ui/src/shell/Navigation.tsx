@@ -1,42 +1,10 @@
-import { useQuery } from "@tanstack/react-query";
 import { Link, useLocation } from "@tanstack/react-router";
-import { House } from "lucide-react";
 import type { FunctionComponent } from "react";
-import type { NavEntry } from "../app";
-import { useCan, useMe } from "../hooks/session";
-import { useLanguage, useT } from "../i18n/language";
-import { translate } from "../i18n/messages";
+import { useT } from "../i18n/language";
 import { cn } from "../kit/cn";
 import { settled } from "../kit/onNeed";
-import { concerns, entitlementsQuery } from "../pages/billing/data";
-import { appsOf } from "./apps";
-import { billingNav, consoleNav, referenceNav } from "./console";
 import { messages } from "./messages";
-
-interface Section {
-  title?: string;
-  entries: NavEntry[];
-}
-
-function useSections(): Section[] {
-  const [t, language, me, can] = [useT(messages), useLanguage(), useMe(), useCan()];
-  const apps = appsOf(me);
-  const ofApps = apps.map((app) => {
-    const word = (key: string) => translate(app.messages, language, key) ?? key;
-    return {
-      title: apps.length > 1 && app.nav.length > 1 ? word(app.title) : undefined,
-      entries: app.nav.map((entry) => ({ ...entry, label: word(entry.label) })),
-    };
-  });
-  const managing = consoleNav.filter(({ permission }) => can(permission));
-  const plans = useQuery(entitlementsQuery).data;
-  const buys = concerns(plans?.me) || (can("billing.pay") && concerns(plans?.workspace));
-  return [
-    ...(apps.length > 0 ? ofApps : [{ entries: [{ label: t("home"), to: "/", icon: House }] }]),
-    { title: t("workspace"), entries: managing.map((entry) => ({ ...entry, label: t(entry.label) })) },
-    { entries: [...(buys ? [billingNav] : []), referenceNav].map((entry) => ({ ...entry, label: t(entry.label) })) },
-  ].filter(({ entries }) => entries.length > 0);
-}
+import { useSections } from "./sections";
 
 export function Navigation({ className, onNavigate }: { className?: string; onNavigate?: () => void }) {
   const [t, sections] = [useT(messages), useSections()];

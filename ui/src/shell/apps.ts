@@ -20,3 +20,9 @@ export function appsOf(me: Me) {
     }))
     .filter((app) => app.nav.length > 0);
 }
+
+/** Where the home page leads, unless it has something of its own. An operator's checklist is on their overview. */
+export function landingOf(me: Me) {
+  const [first] = appsOf(me);
+  return me.checklist && first?.name !== "operator" ? undefined : first?.nav[0]?.to;
+}

@@ -1,22 +1,4 @@
-import {
-  BadgeCheck,
-  Blocks,
-  BookOpen,
-  ChartNoAxesCombined,
-  CreditCard,
-  FilePenLine,
-  HandCoins,
-  Mail,
-  Radar,
-  ScrollText,
-  Settings,
-  ShieldCheck,
-  Users,
-  UsersRound,
-  Webhook,
-  Import,
-} from "lucide-react";
-import type { AppRoute, NavEntry } from "../app";
+import type { AppRoute } from "../app";
 
 /** The platform's pages that need no sign-in. */
 export const publicRoutes: AppRoute[] = [
@@ -37,7 +19,7 @@ export const publicRoutes: AppRoute[] = [
 ];
 
 export const consoleRoutes: AppRoute[] = [
-  { path: "/", page: () => import("../pages/HomePage") },
+  { path: "/", page: () => import("../pages/home/HomePage") },
   { path: "/account", page: () => import("../pages/account/AccountPage") },
   { path: "/billing", page: () => import("../pages/billing/BillingPage") },
   { path: "/operations", page: () => import("../pages/operations/OperationsPage") },
@@ -59,25 +41,3 @@ export const consoleRoutes: AppRoute[] = [
   { path: "/admin/audit", page: () => import("../pages/audit/AuditPage"), permission: "audit.read" },
   { path: "/admin/settings", page: () => import("../pages/settings/SettingsPage"), permission: "settings.manage" },
 ];
-
-export const consoleNav = [
-  { label: "people", to: "/admin/people", icon: Users, permission: "users.invite" },
-  { label: "groups", to: "/admin/groups", icon: UsersRound, permission: "groups.read" },
-  { label: "roles", to: "/admin/roles", icon: BadgeCheck, permission: "roles.read" },
-  { label: "signInPolicy", to: "/admin/sign-in", icon: ShieldCheck, permission: "auth.configure" },
-  { label: "risk", to: "/admin/risk", icon: Radar, permission: "risk.read" },
-  { label: "operations", to: "/operations", icon: HandCoins, permission: "operations.read" },
-  { label: "signatures", to: "/signatures", icon: FilePenLine, permission: "signatures.request" },
-  { label: "clients", to: "/admin/clients", icon: Blocks, permission: "clients.manage" },
-  { label: "messages", to: "/admin/messages", icon: Mail, permission: "messages.manage" },
-  { label: "sales", to: "/admin/sales", icon: ChartNoAxesCombined, permission: "billing.sell" },
-  { label: "webhooks", to: "/admin/webhooks", icon: Webhook, permission: "webhooks.manage" },
-  { label: "imports", to: "/admin/imports", icon: Import, permission: "imports.manage" },
-  { label: "audit", to: "/admin/audit", icon: ScrollText, permission: "audit.read" },
-  { label: "settings", to: "/admin/settings", icon: Settings, permission: "settings.manage" },
-] as const satisfies NavEntry[];
-
-/** Shown to those who have a plan, or could buy one. */
-export const billingNav = { label: "billing", to: "/billing", icon: CreditCard } as const satisfies NavEntry;
-
-export const referenceNav = { label: "reference", to: "/docs/api", icon: BookOpen } as const satisfies NavEntry;

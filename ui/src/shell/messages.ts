@@ -24,8 +24,6 @@ export const messages = defineMessages({
     "theme.light": "Light",
     "theme.dark": "Dark",
     "theme.system": "System",
-    welcome: "Welcome, {name}",
-    noApps: "No apps are switched on here. This is what you can do.",
     "account.about": "Your profile, how you sign in, and your devices.",
     "people.about": "Who can sign in, and what they may do.",
     "risk.about": "Which sign-ins had to prove more, and why.",
@@ -73,6 +71,7 @@ export const messages = defineMessages({
     "operations.about": "Payments and other actions, and how each was approved.",
     signatures: "Signatures",
     "signatures.about": "Sign documents with Diia or the seal, and verify anyone’s signature.",
+    goTo: "Go to…",
   },
   uk: {
     skip: "Перейти до вмісту",
@@ -97,8 +96,6 @@ export const messages = defineMessages({
     "theme.light": "Світла",
     "theme.dark": "Темна",
     "theme.system": "Системна",
-    welcome: "Вітаємо, {name}",
-    noApps: "Тут не ввімкнено жодного застосунку. Ось що вам доступно.",
     "account.about": "Ваш профіль, способи входу та пристрої.",
     "people.about": "Хто може входити і що кому дозволено.",
     "risk.about": "Які входи потребували додаткового підтвердження і чому.",
@@ -146,5 +143,6 @@ export const messages = defineMessages({
     "operations.about": "Платежі й інші дії та те, як їх підтверджено.",
     signatures: "Підписи",
     "signatures.about": "Підписуйте документи Дією чи печаткою та перевіряйте будь-чиї підписи.",
+    goTo: "Перейти до…",
   },
 });

@@ -17,7 +17,7 @@ import { useState } from "react";
 import { inMessage, roomPath, type Message } from "../data";
 import { messages } from "../messages";
 import { EmojiPicker } from "./EmojiPicker";
-import type { RowContext } from "./MessageRow";
+import type { RowContext } from "./rowContext";
 
 interface ActionsProps extends RowContext {
   message: Message;

@@ -25,15 +25,7 @@ import { Name, useAuthor } from "../parts";
 import { Attachments } from "./Attachments";
 import { sendsOn } from "./Composer";
 import { MessageActions } from "./MessageActions";
-
-/** What every row of one list is given. None of it changes from one draw to the next. */
-export interface RowContext {
-  writable: boolean;
-  canManage: boolean;
-  onThread?: (id: string) => void;
-  onEdit: (id: string | undefined) => void;
-  onChanged: () => void;
-}
+import type { RowContext } from "./rowContext";
 
 interface MessageRowProps extends RowContext {
   message: Message;

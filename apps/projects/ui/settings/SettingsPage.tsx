@@ -1,6 +1,7 @@
 import {
   Alert,
   api,
+  BackLink,
   Button,
   Card,
   ConfirmDialog,
@@ -22,7 +23,7 @@ import { keys, projectStatuses, useChangeProject, type Project } from "../data";
 import { Choice, TextSection } from "../editors";
 import { PersonName, StatusIcon, useColumnName } from "../marks";
 import { messages } from "../messages";
-import { BackLink, ProjectFrame } from "../ProjectFrame";
+import { ProjectFrame } from "../ProjectFrame";
 import { ColumnDialog, ColumnMenu } from "./columns";
 import { LabelDialog, LabelRow } from "./labels";
 

@@ -1,5 +1,4 @@
 import { ImageUp } from "lucide-react";
-import { useRef } from "react";
 import { api } from "../../api/client";
 import { messages as flow } from "../../flow/messages";
 import { useAction } from "../../hooks/action";
@@ -10,6 +9,7 @@ import { Avatar } from "../../kit/Avatar";
 import { Badge } from "../../kit/Badge";
 import { Button } from "../../kit/Button";
 import { Field } from "../../kit/Field";
+import { FileButton } from "../../kit/FileInput";
 import { Form, SubmitButton } from "../../kit/Form";
 import { Input } from "../../kit/Input";
 import { Card } from "../../kit/Page";
@@ -61,28 +61,15 @@ export function Profile() {
 
 function Picture() {
   const [t, me, refresh] = [useT(messages), useMe(), useRefresh()];
-  const input = useRef<HTMLInputElement>(null);
   const upload = useAction(async (file: File) =>
     api.PUT("/me/avatar", { body: { image: await toAvatar(file) } }).then(refresh),
   );
   const remove = useAction(() => api.DELETE("/me/avatar").then(refresh));
   return (
     <div className="flex gap-2">
-      <input
-        ref={input}
-        hidden
-        type="file"
-        accept="image/*"
-        onChange={({ currentTarget }) => {
-          const file = currentTarget.files?.[0];
-          if (file) upload.mutate(file);
-          // Choosing the same file again must count as a change.
-          currentTarget.value = "";
-        }}
-      />
-      <Button size="sm" icon={ImageUp} busy={upload.isPending} onClick={() => input.current?.click()}>
+      <FileButton size="sm" icon={ImageUp} busy={upload.isPending} accept="image/*" onFile={upload.mutate}>
         {t(me.avatar ? "changePicture" : "addPicture")}
-      </Button>
+      </FileButton>
       {me.avatar && (
         <Button
           size="sm"

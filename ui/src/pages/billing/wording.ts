@@ -1,7 +1,8 @@
+import { use } from "react";
 import type { Schemas } from "../../api/client";
+import { AppMessages } from "../../i18n/explain";
 import { defineMessages, translate } from "../../i18n/messages";
 import { useFormat, useLanguage } from "../../i18n/language";
-import { apps } from "../../shell/apps";
 import { moneyFormat } from "./money";
 
 type Quota = Schemas["BillingQuotaName"];
@@ -29,11 +30,11 @@ const platform = defineMessages({
 
 /** Words quotas, features and amounts. An app names its own as `quota.<name>` and `feature.<name>`. */
 export function useWording() {
-  const [language, format] = [useLanguage(), useFormat()];
+  const [language, format, apps] = [useLanguage(), useFormat(), use(AppMessages)];
   const word = (kind: string, { name, title }: { name: string; title?: string }) => {
-    const [owner, own] = name.split(".");
-    const app = apps.find((app) => app.name === owner);
-    const text = app ? translate(app.messages, language, `${kind}.${own}`) : undefined;
+    const [owner = "", own] = name.split(".");
+    const app = apps[owner];
+    const text = app ? translate(app, language, `${kind}.${own}`) : undefined;
     return title ?? text ?? translate(platform, language, `${kind}.${name}`) ?? name;
   };
   const amount = (quota: Quota, value: number) => (quota.bytes ? format.bytes(value) : format.number(value));

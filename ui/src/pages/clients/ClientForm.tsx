@@ -9,10 +9,11 @@ import { Input, Select, Textarea } from "../../kit/Input";
 import { Card } from "../../kit/Page";
 import { toast } from "../../kit/Toast";
 import { Checkbox } from "../../kit/Toggle";
+import { toggled } from "../../kit/toggled";
 import { isPermission, refresh, words, type Client } from "./data";
 import { LifetimeFields, readLifetimes } from "./lifetimes";
 import { messages } from "./messages";
-import { PermissionPicker, toggled, UrlList } from "./parts";
+import { PermissionPicker, UrlList } from "./parts";
 
 interface ClientFormProps {
   client: Client;

@@ -9,6 +9,7 @@ import { useFieldError } from "../../kit/Form";
 import { Input, Textarea } from "../../kit/Input";
 import { Alert } from "../../kit/States";
 import { Checkbox } from "../../kit/Toggle";
+import { toggled } from "../../kit/toggled";
 import { messages } from "./messages";
 
 export function Copyable({ label, value }: { label: string; value: string }) {
@@ -48,10 +49,6 @@ export function UrlList({ name, label, hint, urls }: { name: string; label: stri
       />
     </Field>
   );
-}
-
-export function toggled<T>(list: readonly T[], item: T, on: boolean) {
-  return on ? [...list, item] : list.filter((other) => other !== item);
 }
 
 /** Offers what the reader holds, and shows what has been chosen beyond that. */

@@ -3,7 +3,6 @@ import { Download } from "lucide-react";
 import { api, saveFile, unwrap } from "../../api/client";
 import { ApiError } from "../../api/error";
 import { usePathParam } from "../../hooks/url";
-import { useErrorText } from "../../i18n/explain";
 import { useT } from "../../i18n/language";
 import { Button } from "../../kit/Button";
 import { Loaded } from "../../kit/Loaded";
@@ -12,7 +11,7 @@ import { Progress } from "../../kit/Progress";
 import { Alert } from "../../kit/States";
 import { messages as shell } from "../../shell/messages";
 import { messages } from "./messages";
-import { isRunning, Report, Status, useName, type Import } from "./parts";
+import { isRunning, Report, Status, useName, useRefusalText, type Import } from "./parts";
 
 export default function ImportPage() {
   const id = usePathParam("id");
@@ -29,7 +28,7 @@ export default function ImportPage() {
 }
 
 function Details({ run }: { run: Import }) {
-  const [t, tShell, name, errorText] = [useT(messages), useT(shell), useName(), useErrorText()];
+  const [t, tShell, name, errorText] = [useT(messages), useT(shell), useName(), useRefusalText()];
   const { failure, status } = run;
   return (
     <>

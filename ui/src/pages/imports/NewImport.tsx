@@ -4,15 +4,15 @@ import { useState } from "react";
 import { upload, type Schemas } from "../../api/client";
 import { ApiError } from "../../api/error";
 import { useAction } from "../../hooks/action";
-import { useErrorText } from "../../i18n/explain";
 import { useT } from "../../i18n/language";
 import { Button } from "../../kit/Button";
 import { Field } from "../../kit/Field";
-import { Input, Select } from "../../kit/Input";
+import { FileInput } from "../../kit/FileInput";
+import { Select } from "../../kit/Input";
 import { Card } from "../../kit/Page";
 import { Alert } from "../../kit/States";
 import { messages } from "./messages";
-import { Report, useName, type Import, type Kind } from "./parts";
+import { Report, useName, useRefusalText, type Import, type Kind } from "./parts";
 
 type Table = Schemas["ImportsTable"];
 
@@ -24,11 +24,11 @@ interface Choice {
 }
 
 /** The server keeps no file, so each preview and the import itself send it again. */
-const sendFile = <T,>(path: string, { kind, file, dates, mapping }: Choice) =>
+const sendFile = <T,>(path: "/imports" | "/imports/preview", { kind, file, dates, mapping }: Choice) =>
   upload<T>("POST", path, file ?? new Blob(), { kind, dates, file_name: file?.name, mapping: JSON.stringify(mapping) });
 
 export function NewImport({ kinds }: { kinds: Kind[] }) {
-  const [t, name, errorText, navigate] = [useT(messages), useName(), useErrorText(), useNavigate()];
+  const [t, name, errorText, navigate] = [useT(messages), useName(), useRefusalText(), useNavigate()];
   const [choice, setChoice] = useState<Choice>({ kind: "users", dates: "", mapping: {} });
   const [table, setTable] = useState<Table>();
   const preview = useMutation({
@@ -68,11 +68,7 @@ export function NewImport({ kinds }: { kinds: Kind[] }) {
           </Select>
         </Field>
         <Field label={t("file")}>
-          <Input
-            type="file"
-            className="py-1.5 file:mr-3 file:font-medium file:text-brand-ink"
-            onChange={(event) => change({ file: event.target.files?.[0] })}
-          />
+          <FileInput onChange={(event) => change({ file: event.target.files?.[0] })} />
         </Field>
       </Card>
       {preview.error && <Alert tone="danger">{errorText(preview.error)}</Alert>}

@@ -1,7 +1,10 @@
 import type { Schemas } from "../../api/client";
+import { ApiError, hasCode } from "../../api/error";
+import { useErrorText } from "../../i18n/explain";
 import { useFormat, useLanguage, useT } from "../../i18n/language";
 import { translate } from "../../i18n/messages";
 import { Badge } from "../../kit/Badge";
+import { inUkrainian } from "./causes";
 import { messages } from "./messages";
 
 export type Import = Schemas["ImportsImport"];
@@ -14,6 +17,15 @@ export function useName() {
   const language = useLanguage();
   return (group: "kind" | "hint" | "what" | "field", name: string, otherwise = name) =>
     translate(messages, language, `${group}.${name}`) ?? otherwise;
+}
+
+/** Words a refusal together with its cause, which the server gives in English. */
+export function useRefusalText() {
+  const [errorText, language] = [useErrorText(), useLanguage()];
+  return (error: unknown) => {
+    if (language !== "uk" || !hasCode(error, "invalid_import")) return errorText(error);
+    return errorText(new ApiError({ code: error.code, details: { cause: inUkrainian(String(error.details.cause)) } }));
+  };
 }
 
 export const isRunning = (status?: Import["status"]) => status === "checking" || status === "writing";

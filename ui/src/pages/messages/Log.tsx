@@ -4,7 +4,7 @@ import { usePagedList } from "../../hooks/pagedList";
 import { useSearchState } from "../../hooks/url";
 import { useT } from "../../i18n/language";
 import { Badge } from "../../kit/Badge";
-import { SearchInput, Select } from "../../kit/Input";
+import { FilterSelect, SearchInput } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { EmptyState, NoMatches } from "../../kit/States";
 import { Table, type Column } from "../../kit/Table";
@@ -68,18 +68,14 @@ export function Log() {
     <div className="flex flex-col gap-4">
       <div className="flex gap-2">
         <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
-        <Select
-          aria-label={t("status")}
+        <FilterSelect
+          label={t("status")}
+          any={t("anyStatus")}
+          choices={statuses}
+          word={(status) => t(`status.${status}`)}
           value={status}
-          onChange={(event) => setSearch({ status: event.target.value as typeof status })}
-        >
-          <option value="">{t("anyStatus")}</option>
-          {statuses.map((status) => (
-            <option key={status} value={status}>
-              {t(`status.${status}`)}
-            </option>
-          ))}
-        </Select>
+          onChange={(status) => setSearch({ status })}
+        />
       </div>
       <PagedList list={list} empty={empty}>
         {(rows) => <Table label={t("log")} rows={rows} columns={columns} />}

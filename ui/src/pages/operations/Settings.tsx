@@ -3,6 +3,7 @@ import { BrainCircuit } from "lucide-react";
 import { useState } from "react";
 import { api, unwrap, type Schemas } from "../../api/client";
 import { ApiError } from "../../api/error";
+import { postFile } from "../../api/postFile";
 import { useAction } from "../../hooks/action";
 import { common } from "../../i18n/common";
 import { useFormat, useT } from "../../i18n/language";
@@ -17,8 +18,8 @@ import { Card } from "../../kit/Page";
 import { Row, Rows } from "../../kit/Rows";
 import { toast } from "../../kit/Toast";
 import { Checkbox } from "../../kit/Toggle";
+import { toggled } from "../../kit/toggled";
 import { decimalsOf, readScaled } from "../billing/money";
-import { postFile } from "../risk/data";
 import { FileField } from "../risk/parts";
 import { about, refresh } from "./data";
 import { messages } from "./messages";
@@ -71,7 +72,7 @@ function Exemptions({ saved }: { saved: Schemas["OperationsSettings"] }) {
               key={name}
               label={t(name)}
               checked={on.includes(name)}
-              onChange={(checked) => setOn(checked ? [...on, name] : on.filter((other) => other !== name))}
+              onChange={(checked) => setOn(toggled(on, name, checked))}
             />
           ))}
         </div>

@@ -6,8 +6,8 @@ import { Button } from "../../kit/Button";
 import { Loaded } from "../../kit/Loaded";
 import { Page, PageHeader } from "../../kit/Page";
 import { Letters } from "../messages/Letters";
-import { names } from "./console";
 import { messages } from "./messages";
+import { names } from "./names";
 
 export default function InboxPage() {
   const [t, tName] = [useT(messages), useT(names)];

@@ -1,18 +1,20 @@
 import { useQuery } from "@tanstack/react-query";
 import { Link } from "@tanstack/react-router";
 import { api, unwrap } from "../../api/client";
+import { useMe } from "../../hooks/session";
 import { useFormat, useT } from "../../i18n/language";
 import { Totals } from "../../kit/Facts";
 import { Loaded } from "../../kit/Loaded";
 import { Page, PageHeader } from "../../kit/Page";
 import { Alert } from "../../kit/States";
-import { names } from "./console";
+import { Checklist } from "../home/Checklist";
 import { backupsQuery, migrationsQuery } from "./data";
 import { messages } from "./messages";
+import { names } from "./names";
 import { Activity } from "./parts";
 
 export default function OverviewPage() {
-  const [t, tName, format] = [useT(messages), useT(names), useFormat()];
+  const [t, tName, format, me] = [useT(messages), useT(names), useFormat(), useMe()];
   const overview = useQuery({
     queryKey: ["operator", "overview"],
     queryFn: () => unwrap(api.GET("/operator/overview")),
@@ -31,6 +33,7 @@ export default function OverviewPage() {
                 [t("size"), format.bytes(bytes)],
               ]}
             />
+            {me.checklist && <Checklist />}
             <Activity days={days} />
           </>
         )}

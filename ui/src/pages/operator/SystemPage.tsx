@@ -4,9 +4,9 @@ import { Page, PageHeader } from "../../kit/Page";
 import { Tabs } from "../../kit/Tabs";
 import { Backups } from "./Backups";
 import { Clusters } from "./Clusters";
-import { names } from "./console";
 import { Jobs } from "./Jobs";
 import { messages } from "./messages";
+import { names } from "./names";
 import { Migrations } from "./Migrations";
 import { Nodes } from "./Nodes";
 

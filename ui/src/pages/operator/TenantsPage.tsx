@@ -11,16 +11,16 @@ import { useFormat, useT } from "../../i18n/language";
 import { Button } from "../../kit/Button";
 import { FormDialog } from "../../kit/Dialog";
 import { Field } from "../../kit/Field";
-import { EmailInput, Input, SearchInput, Select } from "../../kit/Input";
+import { EmailInput, FilterSelect, Input, SearchInput, Select } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { Page, PageHeader } from "../../kit/Page";
 import { EmptyState, NoMatches } from "../../kit/States";
 import { Table, type Column } from "../../kit/Table";
 import { catalogQuery } from "../sales/data";
 import { ImportDialog } from "./archives";
-import { names } from "./console";
 import { refresh, type Tenant, type Tier } from "./data";
 import { messages } from "./messages";
+import { names } from "./names";
 import { ClusterField, Status, TierField, usePlace } from "./parts";
 import { Plan } from "./Plan";
 
@@ -92,18 +92,14 @@ export default function TenantsPage() {
       </PageHeader>
       <div className="flex gap-2">
         <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
-        <Select
-          aria-label={t("status")}
+        <FilterSelect
+          label={t("status")}
+          any={t("anyStatus")}
+          choices={statuses}
+          word={(status) => t(`status.${status}`)}
           value={status}
-          onChange={({ target }) => setSearch({ status: target.value as typeof status })}
-        >
-          <option value="">{t("anyStatus")}</option>
-          {statuses.map((status) => (
-            <option key={status} value={status}>
-              {t(`status.${status}`)}
-            </option>
-          ))}
-        </Select>
+          onChange={(status) => setSearch({ status })}
+        />
       </div>
       <PagedList list={list} empty={empty}>
         {(rows) => (

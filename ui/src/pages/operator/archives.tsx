@@ -2,6 +2,7 @@ import { download, upload } from "../../api/client";
 import { useT } from "../../i18n/language";
 import { FormDialog } from "../../kit/Dialog";
 import { Field } from "../../kit/Field";
+import { FileInput } from "../../kit/FileInput";
 import { Input, PasswordInput } from "../../kit/Input";
 import { toast } from "../../kit/Toast";
 import { SlugField } from "../settings/SlugField";
@@ -26,17 +27,14 @@ function ArchiveFields() {
   return (
     <>
       <Field name="archive" label={useT(messages)("archive")}>
-        <Input type="file" required className="py-1.5 file:mr-3 file:font-medium file:text-brand-ink" />
+        <FileInput required />
       </Field>
       <PassphraseField />
     </>
   );
 }
 
-function send(method: string, path: string, form: HTMLFormElement, query: Record<string, string>) {
-  const data = new FormData(form);
-  return upload<Tenant>(method, path, data.get("archive") as File, query, locked(data.get("passphrase") as string));
-}
+const archiveIn = (form: HTMLFormElement) => new FormData(form).get("archive") as File;
 
 export function ExportDialog({ tenant, onClose }: Props) {
   const t = useT(messages);
@@ -56,7 +54,8 @@ export function ExportDialog({ tenant, onClose }: Props) {
 export function RestoreDialog({ tenant, onClose }: Props) {
   const t = useT(messages);
   async function restore(value: (name: string) => string, form: HTMLFormElement) {
-    await send("PUT", `/operator/tenants/${tenant.id}/archive`, form, { slug: value("slug") });
+    const [query, headers] = [{ slug: value("slug") }, locked(value("passphrase"))];
+    await upload("PUT", `/operator/tenants/${tenant.id}/archive`, archiveIn(form), query, headers);
     toast.success(t("restored", { name: tenant.name }));
     await refresh();
   }
@@ -77,14 +76,16 @@ export function RestoreDialog({ tenant, onClose }: Props) {
 
 export function ImportDialog({ onMade, onClose }: { onMade: (tenant: Tenant) => unknown; onClose: () => void }) {
   const t = useT(messages);
+  async function create(value: (name: string) => string, form: HTMLFormElement) {
+    const [query, headers] = [{ slug: value("slug"), tier: value("tier") }, locked(value("passphrase"))];
+    await onMade(await upload<Tenant>("POST", "/operator/imports", archiveIn(form), query, headers));
+  }
   return (
     <FormDialog
       title={t("import")}
       description={t("importText")}
       action={t("import")}
-      onSubmit={(value, form) =>
-        send("POST", "/operator/imports", form, { slug: value("slug"), tier: value("tier") }).then(onMade)
-      }
+      onSubmit={create}
       onClose={onClose}
     >
       <ArchiveFields />

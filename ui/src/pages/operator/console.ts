@@ -1,11 +1,6 @@
 import { Building2, Gauge, Inbox, ServerCog } from "lucide-react";
 import { defineApp } from "../../app";
-import { defineMessages } from "../../i18n/messages";
-
-export const names = defineMessages({
-  en: { title: "Operator", overview: "Overview", tenants: "Tenants", system: "System", inbox: "Local inbox" },
-  uk: { title: "Оператор", overview: "Огляд", tenants: "Орендарі", system: "Система", inbox: "Локальна скринька" },
-});
+import { names } from "./names";
 
 /** The server has it on in the platform tenant alone. */
 export const operatorConsole = defineApp({
@@ -18,6 +13,7 @@ export const operatorConsole = defineApp({
     { label: "system", to: "/operator/system", icon: ServerCog, permission: "operator.read" },
     { label: "inbox", to: "/operator/inbox", icon: Inbox, permission: "operator.inbox" },
   ],
+  commands: () => import("./commands"),
   routes: [
     { path: "/", page: () => import("./OverviewPage"), permission: "operator.read" },
     { path: "tenants", page: () => import("./TenantsPage"), permission: "operator.read" },

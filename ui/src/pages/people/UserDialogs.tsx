@@ -123,6 +123,27 @@ function PasswordDialog({ user, onClose }: Props) {
   );
 }
 
+function TaxNumberDialog({ user, onClose }: Props) {
+  const [t, tCommon] = [useT(messages), useT(common)];
+  async function save(value: (name: string) => string) {
+    await api.PUT("/users/{id}/national-id", { ...about(user), body: { tax_number: value("tax_number") } });
+    await announce(tCommon("saved"));
+  }
+  return (
+    <FormDialog
+      title={t("setTaxNumber")}
+      description={t("setTaxNumberText", { name: user.name })}
+      action={tCommon("save")}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <Field name="tax_number" label={t("taxNumber")} hint={t("taxNumberHint")}>
+        <Input autoComplete="off" maxLength={20} required />
+      </Field>
+    </FormDialog>
+  );
+}
+
 function Confirm({ user, onClose, verb, run }: Props & { verb: "block" | "delete"; run: () => Promise<unknown> }) {
   const t = useT(messages);
   return (
@@ -171,6 +192,7 @@ export function EraseDialog({ user, onClose }: Props<Pick<User, "id" | "name" | 
 export const userDialogs = {
   edit: EditDialog,
   setPassword: PasswordDialog,
+  setTaxNumber: TaxNumberDialog,
   block: BlockDialog,
   delete: DeleteDialog,
   erase: EraseDialog,

@@ -1,6 +1,6 @@
 import { useQuery } from "@tanstack/react-query";
 import { Navigate } from "@tanstack/react-router";
-import { KeyRound, LockOpen, Pencil, ShieldCheck } from "lucide-react";
+import { IdCard, KeyRound, LockOpen, Pencil, ShieldCheck } from "lucide-react";
 import { useState } from "react";
 import { api, unwrap, type Schemas } from "../../api/client";
 import { hasCode } from "../../api/error";
@@ -79,7 +79,7 @@ function Details({ user }: { user: User }) {
       <Card title={t("access")} description={t("accessText")}>
         <Loaded query={access}>{(given) => <Access user={user} given={given} />}</Loaded>
       </Card>
-      <WaysIn user={user} onSetPassword={() => setDialog("setPassword")} />
+      <WaysIn user={user} onOpen={setDialog} />
       {Dialog && <Dialog user={user} onClose={() => setDialog(undefined)} />}
     </>
   );
@@ -121,7 +121,7 @@ function Access({ user, given }: { user: User; given: Schemas["UsersAssignment"]
 
 const kinds = ["passkey", "totp", "sms", "recovery_codes", "federated", "national_id"] as const;
 
-function WaysIn({ user, onSetPassword }: { user: User; onSetPassword: () => void }) {
+function WaysIn({ user, onOpen }: { user: User; onOpen: (dialog: keyof typeof userDialogs) => void }) {
   const [t, format, other] = [useT(messages), useFormat(), useMe().id !== user.id];
   const query = useQuery({
     queryKey: ["users", user.id, "factors"],
@@ -177,8 +177,11 @@ function WaysIn({ user, onSetPassword }: { user: User; onSetPassword: () => void
       </Loaded>
       {other && (
         <div className="mt-4 flex flex-wrap gap-2">
-          <Button icon={KeyRound} onClick={onSetPassword}>
+          <Button icon={KeyRound} onClick={() => onOpen("setPassword")}>
             {t("setPassword")}
+          </Button>
+          <Button icon={IdCard} onClick={() => onOpen("setTaxNumber")}>
+            {t("setTaxNumber")}
           </Button>
         </div>
       )}

@@ -11,7 +11,7 @@ import { useFormat, useT } from "../../i18n/language";
 import { Avatar } from "../../kit/Avatar";
 import { Badge } from "../../kit/Badge";
 import { IconButton } from "../../kit/Button";
-import { SearchInput, Select } from "../../kit/Input";
+import { FilterSelect, SearchInput } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { Menu, MenuItem, MenuSeparator } from "../../kit/Menu";
 import { NoMatches } from "../../kit/States";
@@ -72,30 +72,22 @@ export function Users() {
           onChange={(q) => setSearch({ q })}
           className="col-span-2 sm:w-72"
         />
-        <Select
-          aria-label={tCommon("role")}
+        <FilterSelect
+          label={tCommon("role")}
+          any={t("allRoles")}
+          choices={roles}
+          word={(role) => tCommon(`role.${role}`)}
           value={search.role}
-          onChange={(event) => setSearch({ role: event.target.value as typeof search.role })}
-        >
-          <option value="">{t("allRoles")}</option>
-          {roles.map((role) => (
-            <option key={role} value={role}>
-              {tCommon(`role.${role}`)}
-            </option>
-          ))}
-        </Select>
-        <Select
-          aria-label={t("status")}
+          onChange={(role) => setSearch({ role })}
+        />
+        <FilterSelect
+          label={t("status")}
+          any={t("allStatuses")}
+          choices={statuses}
+          word={(status) => t(`status.${status}`)}
           value={search.status}
-          onChange={(event) => setSearch({ status: event.target.value as typeof search.status })}
-        >
-          <option value="">{t("allStatuses")}</option>
-          {statuses.map((status) => (
-            <option key={status} value={status}>
-              {t(`status.${status}`)}
-            </option>
-          ))}
-        </Select>
+          onChange={(status) => setSearch({ status })}
+        />
       </div>
       <PagedList list={list} empty={<NoMatches onClear={() => setSearch({ q: "", role: "", status: "" })} />}>
         {(users) => (

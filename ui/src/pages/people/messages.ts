@@ -91,6 +91,10 @@ export const messages = defineMessages({
     erasureAsked:
       "They have asked for their data to be erased. That will happen on {date}, unless they change their mind.",
     "factor.national_id": "Diia and BankID",
+    setTaxNumber: "Set tax number",
+    setTaxNumberText: "Whoever proves this number with Diia or BankID can sign in as {name}.",
+    taxNumber: "Tax number",
+    taxNumberHint: "The Ukrainian RNOKPP, or the passport’s number of someone who has declined one.",
   },
   uk: {
     users: "Користувачі",
@@ -183,5 +187,9 @@ export const messages = defineMessages({
     lockedUntil: "Заблоковано через забагато невдалих спроб до {time}",
     erasureAsked: "Ця людина попросила стерти свої дані. Це станеться {date}, якщо вона не передумає.",
     "factor.national_id": "Дія та BankID",
+    setTaxNumber: "Вказати РНОКПП",
+    setTaxNumberText: "Хто підтвердить цей номер Дією чи BankID, зможе ввійти як {name}.",
+    taxNumber: "РНОКПП",
+    taxNumberHint: "Або номер паспорта, якщо людина відмовилася від РНОКПП.",
   },
 });

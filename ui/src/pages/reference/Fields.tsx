@@ -3,7 +3,7 @@ import { useT } from "../../i18n/language";
 import { messages } from "./messages";
 import { resolve, typeName, type OpenApi, type Schema } from "./openapi";
 
-export interface FieldInfo {
+interface FieldInfo {
   name: string;
   schema: Schema;
   description?: string;

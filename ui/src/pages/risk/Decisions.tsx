@@ -5,7 +5,7 @@ import { usePeople } from "../../hooks/people";
 import { useSearchState } from "../../hooks/url";
 import { useT } from "../../i18n/language";
 import { Button } from "../../kit/Button";
-import { SearchInput, Select } from "../../kit/Input";
+import { FilterSelect, SearchInput } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { EmptyState, NoMatches } from "../../kit/States";
 import { Table, type Column } from "../../kit/Table";
@@ -84,30 +84,22 @@ export function Decisions() {
     <div className="flex flex-col gap-4">
       <div className="flex flex-wrap gap-2">
         <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="w-full sm:w-88" />
-        <Select
-          aria-label={t("risk")}
+        <FilterSelect
+          label={t("risk")}
+          any={t("anyLevel")}
+          choices={levels}
+          word={(value) => t(`level.${value}`)}
           value={level}
-          onChange={(event) => setSearch({ level: event.target.value as typeof level })}
-        >
-          <option value="">{t("anyLevel")}</option>
-          {levels.map((value) => (
-            <option key={value} value={value}>
-              {t(`level.${value}`)}
-            </option>
-          ))}
-        </Select>
-        <Select
-          aria-label={t("outcome")}
+          onChange={(level) => setSearch({ level })}
+        />
+        <FilterSelect
+          label={t("outcome")}
+          any={t("anyOutcome")}
+          choices={outcomes}
+          word={(value) => t(`outcome.${value}`)}
           value={outcome}
-          onChange={(event) => setSearch({ outcome: event.target.value as typeof outcome })}
-        >
-          <option value="">{t("anyOutcome")}</option>
-          {outcomes.map((value) => (
-            <option key={value} value={value}>
-              {t(`outcome.${value}`)}
-            </option>
-          ))}
-        </Select>
+          onChange={(outcome) => setSearch({ outcome })}
+        />
         {user && (
           <Button onClick={() => setSearch({ user: "" })}>
             <span className="max-w-60 truncate">{t("onlyOf", { name: person(user).name })}</span>

@@ -1,11 +1,12 @@
 import { useState } from "react";
 import type { Schemas } from "../../api/client";
+import { postFile } from "../../api/postFile";
 import { useFormat, useT } from "../../i18n/language";
 import { cn } from "../../kit/cn";
 import { Form, SubmitButton } from "../../kit/Form";
 import { Table } from "../../kit/Table";
 import { RocChart } from "./charts";
-import { postFile, useFigures } from "./data";
+import { useFigures } from "./data";
 import { messages } from "./messages";
 import { FileField } from "./parts";
 

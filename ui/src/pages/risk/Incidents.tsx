@@ -7,7 +7,7 @@ import { useSearchState } from "../../hooks/url";
 import { useFormat, useT } from "../../i18n/language";
 import { IconButton } from "../../kit/Button";
 import { Field } from "../../kit/Field";
-import { Select } from "../../kit/Input";
+import { FilterSelect } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { Card } from "../../kit/Page";
 import { PersonPicker } from "../../kit/PersonPicker";
@@ -58,18 +58,14 @@ export function Incidents() {
   return (
     <div className="flex flex-col gap-4">
       <div className="flex">
-        <Select
-          aria-label={t("status")}
+        <FilterSelect
+          label={t("status")}
+          any={t("anyStatus")}
+          choices={statuses}
+          word={(value) => t(`status.${value}`)}
           value={status}
-          onChange={(event) => setSearch({ status: event.target.value as typeof status })}
-        >
-          <option value="">{t("anyStatus")}</option>
-          {statuses.map((value) => (
-            <option key={value} value={value}>
-              {t(`status.${value}`)}
-            </option>
-          ))}
-        </Select>
+          onChange={(status) => setSearch({ status })}
+        />
       </div>
       <PagedList
         list={list}

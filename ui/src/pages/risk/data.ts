@@ -1,13 +1,12 @@
 import { queryOptions } from "@tanstack/react-query";
-import { api, unwrap, type Schemas, upload } from "../../api/client";
-import { ApiError } from "../../api/error";
+import { api, unwrap, type Schemas } from "../../api/client";
 import { queryClient } from "../../api/queryClient";
 import { useCan } from "../../hooks/session";
 import { useSearchState } from "../../hooks/url";
 import { useFormat, useLanguage } from "../../i18n/language";
 
 export type Decision = Schemas["RiskDecision"];
-export type Outcomes = Schemas["RiskOutcomes"];
+type Outcomes = Schemas["RiskOutcomes"];
 export type Model = Schemas["RiskModel"];
 
 export const levels = ["low", "medium", "high"] as const;
@@ -45,19 +44,6 @@ export const usePlace = () =>
     user: "",
     differing: "",
   });
-
-/** Posts the file that is chosen in a form's input named "file". */
-export async function postFile<T>(
-  path: string,
-  form: HTMLFormElement,
-  megabytes: number,
-  query: (fileName: string) => Record<string, unknown>,
-) {
-  const file = new FormData(form).get("file") as File;
-  // A server that refuses a large body may hang up before the browser reads why.
-  if (file.size > megabytes * 2 ** 20) throw ApiError.at("file", "upload_too_large");
-  return upload<T>("POST", path, file, query(file.name.slice(0, 100)));
-}
 
 export function useFigures() {
   const [format, regions] = [useFormat(), new Intl.DisplayNames(useLanguage(), { type: "region" })];

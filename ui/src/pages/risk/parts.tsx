@@ -7,7 +7,7 @@ import { Button } from "../../kit/Button";
 import { cn } from "../../kit/cn";
 import { ConfirmDialog } from "../../kit/Dialog";
 import { Field } from "../../kit/Field";
-import { Input } from "../../kit/Input";
+import { FileInput } from "../../kit/FileInput";
 import { policyQuery, refreshRisk, useFigures, useMayManage, type Decision } from "./data";
 import { messages } from "./messages";
 
@@ -63,7 +63,7 @@ export function Legend({ items }: { items: { label: string; color: string }[] })
 export function FileField({ hint }: { hint: string }) {
   return (
     <Field name="file" label={useT(messages)("file")} hint={hint}>
-      <Input type="file" required className="h-auto py-1.5 file:mr-3 file:font-medium file:text-brand-ink" />
+      <FileInput required />
     </Field>
   );
 }

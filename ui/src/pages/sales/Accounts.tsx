@@ -5,7 +5,7 @@ import { useTenant } from "../../hooks/session";
 import { useSearchState } from "../../hooks/url";
 import { useFormat, useT } from "../../i18n/language";
 import { Badge } from "../../kit/Badge";
-import { SearchInput, Select } from "../../kit/Input";
+import { FilterSelect, SearchInput } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { EmptyState, NoMatches } from "../../kit/States";
 import { Table, type Column } from "../../kit/Table";
@@ -59,18 +59,14 @@ export function Accounts({ view }: { view: CatalogView }) {
     <div className="flex flex-col gap-4">
       <div className="flex flex-wrap gap-2">
         <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="grow sm:max-w-72" />
-        <Select
-          aria-label={tBilling("state")}
+        <FilterSelect
+          label={tBilling("state")}
+          any={t("anyStatus")}
+          choices={statuses}
+          word={(status) => tBilling(`status.${status === "overdue" ? "past_due" : status}`)}
           value={status}
-          onChange={({ target }) => setSearch({ status: target.value as typeof status })}
-        >
-          <option value="">{t("anyStatus")}</option>
-          {statuses.map((status) => (
-            <option key={status} value={status}>
-              {tBilling(`status.${status === "overdue" ? "past_due" : status}`)}
-            </option>
-          ))}
-        </Select>
+          onChange={(status) => setSearch({ status })}
+        />
       </div>
       <PagedList
         list={list}

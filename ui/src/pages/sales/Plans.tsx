@@ -1,16 +1,18 @@
 import { ArrowUp, Pencil, Plus, Tag, Tags, Trash2, Upload } from "lucide-react";
-import { useRef, useState } from "react";
-import { api, apiPrefix, send } from "../../api/client";
+import { useState } from "react";
+import { api, upload } from "../../api/client";
 import { useAction } from "../../hooks/action";
 import { common } from "../../i18n/common";
-import { useErrorText } from "../../i18n/explain";
 import { useT } from "../../i18n/language";
 import { Badge } from "../../kit/Badge";
 import { Button, IconButton } from "../../kit/Button";
-import { ConfirmDialog } from "../../kit/Dialog";
+import { ConfirmDialog, FormDialog } from "../../kit/Dialog";
+import { Field } from "../../kit/Field";
+import { FileInput } from "../../kit/FileInput";
 import { Row, Rows } from "../../kit/Rows";
-import { Alert, EmptyState } from "../../kit/States";
+import { EmptyState } from "../../kit/States";
 import { toast } from "../../kit/Toast";
+import { Checkbox } from "../../kit/Toggle";
 import { intervalsOf, type Plan } from "../billing/data";
 import { messages as billing } from "../billing/messages";
 import { useWording } from "../billing/wording";
@@ -19,26 +21,18 @@ import { messages } from "./messages";
 import { PlanEditor } from "./PlanEditor";
 
 export function Plans({ view }: { view: CatalogView }) {
-  const [t, tCommon, tBilling, { money }] = [useT(messages), useT(common), useT(billing), useWording()];
-  const [saving, errorText] = [useSaving(), useErrorText()];
+  const [t, tBilling, { money }] = [useT(messages), useT(billing), useWording()];
+  const saving = useSaving();
   // An edit keeps the catalog that it began with, so that one made meanwhile is not overwritten.
   const [editing, setEditing] = useState<{ plan?: Plan; view: CatalogView }>();
   const [deleting, setDeleting] = useState<Plan>();
-  const [refusal, setRefusal] = useState<unknown>();
-  const picker = useRef<HTMLInputElement>(null);
+  const [applying, setApplying] = useState(false);
   const { plans } = view.catalog;
 
   const save = (plans: Plan[]) => saving(api.PUT("/billing/catalog", { body: { ...view.catalog, plans } }));
   const raise = useAction((index: number) =>
     save(plans.toSpliced(index - 1, 2, ...plans.slice(index - 1, index + 1).reverse())),
   );
-  const apply = useAction(async (file: File) => {
-    setRefusal(undefined);
-    await saving(send(new Request(`${apiPrefix}/billing/catalog/file`, { method: "POST", body: file }))).then(
-      () => toast.success(tCommon("saved")),
-      setRefusal,
-    );
-  });
 
   function prices(plan: Plan) {
     const parts = intervalsOf(plan).map((interval) => {
@@ -60,21 +54,10 @@ export function Plans({ view }: { view: CatalogView }) {
         <Button variant="primary" icon={Plus} onClick={() => setEditing({ view })}>
           {t("newPlan")}
         </Button>
-        <Button icon={Upload} busy={apply.isPending} onClick={() => picker.current?.click()}>
+        <Button icon={Upload} onClick={() => setApplying(true)}>
           {t("applyFile")}
         </Button>
-        <input
-          ref={picker}
-          type="file"
-          hidden
-          accept=".yaml,.yml,.json"
-          onChange={({ target }) => {
-            if (target.files?.[0]) apply.mutate(target.files[0]);
-            target.value = "";
-          }}
-        />
       </div>
-      {refusal !== undefined && <Alert tone="danger">{errorText(refusal)}</Alert>}
       {plans.length === 0 && <EmptyState icon={Tags} title={t("noPlans")} description={t("noPlans.text")} />}
       <Rows>
         {plans.map((plan, index) => (
@@ -102,6 +85,7 @@ export function Plans({ view }: { view: CatalogView }) {
           </Row>
         ))}
       </Rows>
+      {applying && <PlanFileDialog onClose={() => setApplying(false)} />}
       {editing && <PlanEditor {...editing} onClose={() => setEditing(undefined)} />}
       {deleting && (
         <ConfirmDialog
@@ -113,5 +97,22 @@ export function Plans({ view }: { view: CatalogView }) {
         />
       )}
     </div>
+  );
+}
+
+function PlanFileDialog({ onClose }: { onClose: () => void }) {
+  const [t, tCommon, saving] = [useT(messages), useT(common), useSaving()];
+  const [prune, setPrune] = useState(false);
+  async function apply(form: HTMLFormElement) {
+    await saving(upload("POST", "/billing/catalog/file", new FormData(form).get("plans") as File, { prune }));
+    toast.success(tCommon("saved"));
+  }
+  return (
+    <FormDialog title={t("applyFile")} action={t("apply")} onSubmit={(_, form) => apply(form)} onClose={onClose}>
+      <Field name="plans" label={t("planFile")} hint={t("planFile.hint")}>
+        <FileInput accept=".yaml,.yml,.json" required />
+      </Field>
+      <Checkbox label={t("prune")} checked={prune} onChange={setPrune} />
+    </FormDialog>
   );
 }

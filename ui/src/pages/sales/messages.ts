@@ -107,6 +107,10 @@ export const messages = defineMessages({
     signUp: "Sign-up of new tenants",
     "signUp.about": "They prove their email, and start on the default plan or on a trial.",
     "signUp.label": "Anyone can create a workspace from the pricing page",
+    apply: "Apply",
+    planFile: "Plan file",
+    "planFile.hint": "YAML or JSON. Its plans are added, or replace those with the same key.",
+    prune: "Also remove what the file does not name",
   },
   uk: {
     sales: "Продажі",
@@ -215,5 +219,9 @@ export const messages = defineMessages({
     signUp: "Реєстрація нових просторів",
     "signUp.about": "Вони підтверджують електронну адресу й починають із типового тарифу або пробного періоду.",
     "signUp.label": "Будь-хто може створити простір зі сторінки цін",
+    apply: "Застосувати",
+    planFile: "Файл тарифів",
+    "planFile.hint": "YAML або JSON. Його тарифи буде додано, або вони замінять ті, що мають такий самий ключ.",
+    prune: "Також вилучити те, чого немає у файлі",
   },
 });

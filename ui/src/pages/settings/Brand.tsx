@@ -1,6 +1,6 @@
 import { keepPreviousData, useQuery, useQueryClient } from "@tanstack/react-query";
 import { Check, ImageUp, TriangleAlert } from "lucide-react";
-import { useRef, useState } from "react";
+import { useState } from "react";
 import { api, unwrap, upload, type Schemas } from "../../api/client";
 import { FlowCard } from "../../flow/FlowCard";
 import { messages as flow } from "../../flow/messages";
@@ -12,6 +12,7 @@ import { Badge } from "../../kit/Badge";
 import { BrandMark } from "../../kit/BrandMark";
 import { Button } from "../../kit/Button";
 import { Field } from "../../kit/Field";
+import { FileButton } from "../../kit/FileInput";
 import { Form, SubmitButton } from "../../kit/Form";
 import { Input } from "../../kit/Input";
 import { Loaded } from "../../kit/Loaded";
@@ -35,7 +36,6 @@ export function Brand() {
 
 function Logo() {
   const [t, { brand }, cache] = [useT(messages), useTenant(), useQueryClient()];
-  const picker = useRef<HTMLInputElement>(null);
   const save = useAction(async (file?: File) => {
     await (file ? upload("PUT", "/settings/logo", await toLogo(file)) : api.DELETE("/settings/logo"));
     await cache.invalidateQueries(tenantQuery);
@@ -44,24 +44,14 @@ function Logo() {
     <Card title={t("logo")} description={t("logoText")}>
       <div className="flex flex-wrap items-center gap-3">
         <BrandMark brand={brand} large />
-        <Button icon={ImageUp} busy={save.isPending} onClick={() => picker.current?.click()}>
+        <FileButton icon={ImageUp} busy={save.isPending} accept="image/png,image/jpeg,image/webp" onFile={save.mutate}>
           {t("chooseLogo")}
-        </Button>
+        </FileButton>
         {brand.logo && (
           <Button variant="ghost" onClick={() => save.mutate(undefined)}>
             {t("removeLogo")}
           </Button>
         )}
-        <input
-          ref={picker}
-          type="file"
-          accept="image/png,image/jpeg,image/webp"
-          hidden
-          onChange={({ target }) => {
-            if (target.files?.[0]) save.mutate(target.files[0]);
-            target.value = "";
-          }}
-        />
       </div>
     </Card>
   );

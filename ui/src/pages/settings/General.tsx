@@ -44,6 +44,7 @@ export function General() {
             </ul>
           </Card>
           <Origins origins={settings.allowed_origins} />
+          <ChecklistSwitch on={settings.checklist} />
         </>
       )}
     </Loaded>
@@ -85,6 +86,16 @@ function AppSwitch({ name, on }: { name: string; on: boolean }) {
       </div>
       <Switch label={title} hideLabel checked={toggle.isPending ? toggle.variables : on} onChange={toggle.mutate} />
     </li>
+  );
+}
+
+function ChecklistSwitch({ on }: { on: boolean }) {
+  const [t, save] = [useT(messages), useSave()];
+  const toggle = useAction((checklist: boolean) => save({ checklist }));
+  return (
+    <Card title={t("checklist")}>
+      <Switch label={t("showChecklist")} checked={toggle.isPending ? toggle.variables : on} onChange={toggle.mutate} />
+    </Card>
   );
 }
 

@@ -75,6 +75,8 @@ export const messages = defineMessages({
       "It closes at once, for everyone. For 30 days the operator can bring it back; then its data goes for good.",
     delete: "Delete",
     typeSlug: "Type {slug} to go ahead",
+    checklist: "First steps",
+    showChecklist: "Show admins the list on their home page",
   },
   uk: {
     general: "Загальні",
@@ -151,5 +153,7 @@ export const messages = defineMessages({
       "Він одразу закриється для всіх. Протягом 30 днів оператор може його відновити; потім дані зникнуть назавжди.",
     delete: "Видалити",
     typeSlug: "Щоб продовжити, введіть {slug}",
+    checklist: "Перші кроки",
+    showChecklist: "Показувати адміністраторам список на головній",
   },
 });

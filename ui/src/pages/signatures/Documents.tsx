@@ -2,6 +2,7 @@ import { useQuery } from "@tanstack/react-query";
 import { FilePenLine, Stamp, Upload } from "lucide-react";
 import { useState } from "react";
 import { api, download, unwrap } from "../../api/client";
+import { postFile } from "../../api/postFile";
 import { useAction } from "../../hooks/action";
 import { usePagedList } from "../../hooks/pagedList";
 import { usePeople } from "../../hooks/people";
@@ -20,7 +21,6 @@ import { EmptyState, NoMatches } from "../../kit/States";
 import { Table } from "../../kit/Table";
 import { RelativeTime } from "../../kit/Time";
 import { about } from "../operations/data";
-import { postFile } from "../risk/data";
 import { refresh, type Document } from "./data";
 import { messages } from "./messages";
 import { PickFile, Verdict } from "./parts";
@@ -108,7 +108,7 @@ function DocumentSheet({ id, onClose }: { id: string; onClose: () => void }) {
   });
   const signatures = query.data?.signatures ?? [];
   const person = usePeople(signatures.map(({ user_id }) => user_id));
-  const save = useAction((part: string) => download(`/signatures/documents/${id}/${part}`));
+  const save = useAction((part: "content" | "evidence") => download(`/signatures/documents/${id}/${part}`));
   const verify = useAction(() => unwrap(api.GET("/signatures/documents/{id}/verification", about(id))));
   const seal = useAction(() => api.POST("/signatures/documents/{id}/seal", { ...about(id), body: {} }).then(refresh));
   const ask = useAction((user_id: string) =>

@@ -6,6 +6,7 @@ import { useT } from "../../i18n/language";
 import { Form, SubmitButton } from "../../kit/Form";
 import { Card, Page, PageHeader } from "../../kit/Page";
 import { Tabs } from "../../kit/Tabs";
+import { Checkbox } from "../../kit/Toggle";
 import { messages as shell } from "../../shell/messages";
 import { encode, filesOf } from "./data";
 import { Documents } from "./Documents";
@@ -35,12 +36,17 @@ export default function SignaturesPage() {
 
 function Verify() {
   const [t, [report, setReport]] = [useT(messages), useState<Schemas["SignaturesReport"]>()];
+  const [offline, setOffline] = useState(false);
   async function verify(form: HTMLFormElement) {
     setReport(undefined);
     const [[file], [content]] = [filesOf(form, "signature"), filesOf(form, "content")];
     const signature = file ? await encode(file, "signature") : "";
     const ask = (digest?: Schemas["SignaturesDigest"]) =>
-      unwrap(api.POST("/signatures/verifications", { body: { signature, digest } }));
+      unwrap(
+        api.POST("/signatures/verifications", {
+          body: { signature, digest, revocation: offline ? "skip" : "require" },
+        }),
+      );
     // The first answer names the hash, so a document of any size is only hashed.
     const alone = await ask();
     const hash = alone.signers[0]?.hash;
@@ -51,6 +57,14 @@ function Verify() {
       <Form onSubmit={(_, form) => verify(form)} onChange={() => setReport(undefined)}>
         <PickFile name="signature" label={t("signatureFile")} hint={t("signatureHint")} />
         <PickFile name="content" label={t("document")} hint={t("contentHint")} optional />
+        <Checkbox
+          label={t("skipRevocation")}
+          checked={offline}
+          onChange={(on) => {
+            setOffline(on);
+            setReport(undefined);
+          }}
+        />
         <SubmitButton className="self-start">{t("verify")}</SubmitButton>
         <div aria-live="polite">{report && <Verdict report={report} />}</div>
       </Form>

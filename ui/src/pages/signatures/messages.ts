@@ -94,6 +94,9 @@ export const messages = defineMessages({
     keyFile: "Key file",
     keyHint: ".p12, .pfx or .pem.",
     keyPassword: "Its password",
+    skipRevocation: "Do not ask the issuer whether the certificate is revoked",
+    revocation: "Revocation",
+    notChecked: "Not checked",
   },
   uk: {
     "tab.documents": "Документи",
@@ -188,5 +191,8 @@ export const messages = defineMessages({
     keyFile: "Файл ключа",
     keyHint: ".p12, .pfx або .pem.",
     keyPassword: "Пароль до нього",
+    skipRevocation: "Не питати видавця, чи відкликано сертифікат",
+    revocation: "Відкликання",
+    notChecked: "Не перевірено",
   },
 });

@@ -2,7 +2,7 @@ import type { Schemas } from "../../api/client";
 import { useFormat, useT } from "../../i18n/language";
 import { Facts } from "../../kit/Facts";
 import { Field } from "../../kit/Field";
-import { Input } from "../../kit/Input";
+import { FileInput } from "../../kit/FileInput";
 import { Alert } from "../../kit/States";
 import { messages } from "./messages";
 
@@ -17,12 +17,7 @@ interface PickProps {
 export function PickFile({ multiple, ...field }: PickProps) {
   return (
     <Field {...field}>
-      <Input
-        type="file"
-        required={!field.optional}
-        multiple={multiple}
-        className="h-auto py-1.5 file:mr-3 file:font-medium file:text-brand-ink"
-      />
+      <FileInput required={!field.optional} multiple={multiple} />
     </Field>
   );
 }
@@ -44,6 +39,7 @@ export function Verdict({ report }: { report: Schemas["SignaturesReport"] }) {
             [t("taxNumber"), s.tax_number],
             [t("issuer"), s.issuer],
             [t("form"), [s.format, s.algorithm, s.hash].filter(Boolean).join(" · ")],
+            [t("revocation"), s.revocation === "skipped" && t("notChecked")],
             [t("signedAt"), s.signed_at && format.dateTime(s.signed_at)],
             [t("stampedAt"), s.stamped_at && format.dateTime(s.stamped_at)],
           ]}

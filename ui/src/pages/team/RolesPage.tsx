@@ -8,9 +8,10 @@ import { useT } from "../../i18n/language";
 import { FormDialog } from "../../kit/Dialog";
 import { Loaded } from "../../kit/Loaded";
 import { Checkbox } from "../../kit/Toggle";
+import { toggled } from "../../kit/toggled";
 import { refreshPeople } from "../people/refresh";
 import { Catalogue } from "./Catalogue";
-import { LabelFields, Names, toggled, useAttributes } from "./fields";
+import { LabelFields, Names, useAttributes } from "./fields";
 import { messages } from "./messages";
 import { usePermissionText } from "./permissions";
 

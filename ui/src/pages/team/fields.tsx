@@ -12,14 +12,12 @@ import { useFieldError } from "../../kit/Form";
 import { Input, Textarea } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { Checkbox } from "../../kit/Toggle";
+import { toggled } from "../../kit/toggled";
 import { messages } from "./messages";
 
-export type Ref = Schemas["GroupsGroup"]["roles"][number];
+type Ref = Schemas["GroupsGroup"]["roles"][number];
 
 export const idsOf = (refs: readonly Ref[] = []) => refs.map(({ id }) => id);
-
-export const toggled = (list: string[], item: string, on: boolean) =>
-  on ? [...list, item] : list.filter((other) => other !== item);
 
 export function Names({ names, none }: { names: readonly string[]; none: string }) {
   if (names.length === 0) return <span className="text-muted">{none}</span>;

@@ -6,7 +6,7 @@ import { useSearchState } from "../../hooks/url";
 import { useFormat, useT } from "../../i18n/language";
 import { Badge } from "../../kit/Badge";
 import { Button, IconButton } from "../../kit/Button";
-import { SearchInput, Select } from "../../kit/Input";
+import { FilterSelect, SearchInput } from "../../kit/Input";
 import { PagedList } from "../../kit/Loaded";
 import { EmptyState, NoMatches } from "../../kit/States";
 import { Table, type Column } from "../../kit/Table";
@@ -68,18 +68,14 @@ export function Deliveries({ id }: { id: string }) {
     <>
       <div className="flex flex-wrap gap-2">
         <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="grow sm:max-w-72" />
-        <Select
-          aria-label={t("state")}
+        <FilterSelect
+          label={t("state")}
+          any={t("anyState")}
+          choices={statuses}
+          word={(status) => t(status)}
           value={status}
-          onChange={({ target }) => setSearch({ status: target.value as typeof status })}
-        >
-          <option value="">{t("anyState")}</option>
-          {statuses.map((status) => (
-            <option key={status} value={status}>
-              {t(status)}
-            </option>
-          ))}
-        </Select>
+          onChange={(status) => setSearch({ status })}
+        />
         <Button icon={RotateCw} className="sm:ml-auto" onClick={() => replay.mutate(undefined)}>
           {t("replayAll")}
         </Button>
