@@ -48,7 +48,7 @@ func installOselia(ctx context.Context, r *pair.Rig, people int) (*oselia, error
 	}
 	location := filepath.Join(r.Root, ".tools", "location")
 	if files, _ := filepath.Glob(filepath.Join(location, "*.mmdb")); files == nil { // the pattern is valid
-		if err := geo.Install(ctx, location, func(line string) { pair.Progress("%s", line) }); err != nil {
+		if err := geo.Install(ctx, location, func(what string, _, _ int64) { pair.Progress("%s", what) }); err != nil {
 			return nil, err
 		}
 	}
