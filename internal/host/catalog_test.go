@@ -34,6 +34,7 @@ func TestAnAppThatDescribesItselfWronglyIsRefused(t *testing.T) {
 		"must start with /":           add(app.Get("other", app.Public, nothing[app.None])),
 		"needs a field tagged path":   add(app.Get("/other/{key}", app.Public, nothing[app.None])),
 		"field Loose is neither":      add(app.Get("/other", app.Public, nothing[struct{ Loose string }])),
+		"export the type keyed":       add(app.Post("/other", app.Public, nothing[struct{ Body struct{ keyed } }])),
 		"duplicate operation ID":      add(app.Get("/other", app.Public, nothing[app.None]).Named("list", "")),
 		"matches the same requests":   add(app.Get("/{key}", app.Public, nothing[keyed])),
 		"make it with app.Get, app.P": add(app.Route{Method: "GET", Path: "/other", Need: app.Public}),

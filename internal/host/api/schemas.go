@@ -89,6 +89,10 @@ func (s *schemas) register(t reflect.Type, hint string) string {
 	}
 	for _, field := range reflect.VisibleFields(t) {
 		jsonName, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if field.Anonymous && !field.IsExported() && jsonName != "-" {
+			// Huma leaves its fields out, although JSON has them. Document.Add makes this an error.
+			panic("export the type " + field.Name + ", or its fields are missing from the schema " + name)
+		}
 		if property := schema.Properties[jsonName]; property != nil && field.Tag.Get("trim") == "true" {
 			property.Extensions = map[string]any{trimExtension: true}
 		}
