@@ -12,6 +12,7 @@ import (
 	"github.com/oselia-platform/oselia"
 	"github.com/oselia-platform/oselia/app"
 	"github.com/oselia-platform/oselia/internal/infra/pgtest"
+	"github.com/oselia-platform/oselia/internal/testbed"
 	"github.com/oselia-platform/oselia/internal/testbed/notes"
 )
 
@@ -60,5 +61,16 @@ func TestEmbedding(t *testing.T) {
 	server.Handler().ServeHTTP(reply, httptest.NewRequestWithContext(ctx, http.MethodGet, "https://acme.example.com/api/v1/tenant", nil))
 	if !strings.Contains(reply.Body.String(), `"issuer":"https://acme.example.com"`) {
 		t.Error(reply.Body)
+	}
+
+	status := func(handler http.Handler, path string) int {
+		reply := httptest.NewRecorder()
+		handler.ServeHTTP(reply, httptest.NewRequestWithContext(ctx, http.MethodGet, "https://example.com"+path, nil))
+		return reply.Code
+	}
+	testbed.Eventually(t, "the server is ready", func() bool { return status(server.Handler(), "/readyz") == http.StatusOK })
+	server.Drain()
+	if ready, metrics := status(server.Handler(), "/readyz"), status(server.Monitor(), "/metrics"); ready != http.StatusServiceUnavailable || metrics != http.StatusOK {
+		t.Errorf("while it drains, /readyz answers %d and /metrics %d", ready, metrics)
 	}
 }
