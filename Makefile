@@ -2,7 +2,8 @@
 # in ARGS, as in: make run ARGS="--listen 127.0.0.1:9000"
 
 TOOLS := $(CURDIR)/.tools
-export PATH := $(TOOLS)/node/bin:$(PATH)
+# The Go that go.mod names builds the tools too, although the system's may be older.
+export PATH := $(TOOLS)/node/bin:$(shell go env GOROOT)/bin:$(PATH)
 MAILPIT_VERSION := v1.33.1
 MAILPIT := $(TOOLS)/mailpit-$(MAILPIT_VERSION)/mailpit
 STRIPE_MOCK_VERSION := v0.203.0
