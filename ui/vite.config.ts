@@ -3,6 +3,7 @@ import tailwindcss from "@tailwindcss/vite";
 import react from "@vitejs/plugin-react";
 import { defineConfig } from "vite";
 import { chunks } from "./build/chunks.ts";
+import { helpersInPlace } from "./build/helpers.ts";
 import { appsDir, forServer } from "./build/server.ts";
 import { textsOnNeed } from "./build/texts.ts";
 import manifest from "./package.json" with { type: "json" };
@@ -10,7 +11,7 @@ import manifest from "./package.json" with { type: "json" };
 const here = import.meta.dirname;
 
 export default defineConfig({
-  plugins: [textsOnNeed(), react(), tailwindcss(), forServer()],
+  plugins: [textsOnNeed(), react(), tailwindcss(), helpersInPlace(), forServer()],
   html: { cspNonce: "OSELIA_NONCE" },
   resolve: {
     alias: [

@@ -4,15 +4,26 @@ import { isUkrainian } from "./texts.ts";
 /** These bring a library with them, or are rarely drawn with a page. */
 const heavyKit = /\/kit\/(Markdown|parseMarkdown|entities|layers|Modal|openers|Segmented|Tabs|Toggle|Trend)\./;
 
-/** Over HTTP/1.1 a browser fetches six files at a time, so what many pages share is gathered into few. */
+const inShell = (id: string) =>
+  /\/ui\/(index\.html$|src\/(main\.tsx$|kit\/|hooks\/))|\/lucide-react\//.test(id) && !heavyKit.test(id);
+
+/** What visits start on. Each is one file, with all that it imports and that no earlier one has. */
+const starts = {
+  controls: /\/kit\/(Segmented|Tabs|Toggle)\.tsx$/,
+  markdown: /\/kit\/Markdown\.tsx$/,
+  "sign-in": /\/pages\/auth\/SignInPage\.tsx$/,
+  pricing: /\/pages\/billing\/PricingPage\.tsx$/,
+  projects: /\/projects\/ui\/ProjectsPage\.tsx$/,
+  board: /\/projects\/ui\/ProjectPage\.tsx$/,
+  room: /\/chat\/ui\/room\/RoomPage\.tsx$/,
+  tutor: /\/tutor\/ui\/(Home|Library|Companion)Page\.tsx$/,
+};
+
+/** On a slow line, a few more files cost a page a round trip, however small they are. */
 export const chunks: Rolldown.CodeSplittingOptions = {
   groups: [
-    { name: "shell", tags: ["$initial"] },
-    {
-      name: "kit",
-      minShareCount: 2,
-      test: (id) => /\/ui\/src\/(kit|hooks)\/|\/lucide-react\//.test(id) && !heavyKit.test(id),
-    },
+    { name: "shell", test: inShell },
     { name: "uk", test: (id) => isUkrainian(id) && !/\/src\/pages\/(?!auth\/).*\/messages\.ts/.test(id) },
+    ...Object.entries(starts).map(([name, test]) => ({ name, test })),
   ],
 };

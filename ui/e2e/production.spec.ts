@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
-import { expect, expectAccessible, signIn, submitSignIn, test } from "./harness";
+import { expect, expectAccessible, signIn, test } from "./harness";
 import { startServer } from "./server";
 
 test("the first operator comes by a link, and a page's error reaches Sentry without secrets", async ({
@@ -32,8 +32,9 @@ test("the first operator comes by a link, and a page's error reaches Sentry with
       await page.getByRole("button", { name: "Create my account" }).click();
     };
     await claim();
-    await page.waitForURL(/sign-in/);
-    await submitSignIn(page, account);
+    // The sign-in page is told the address, and asks only for the password.
+    await page.locator("[autocomplete=current-password]").fill(account.password);
+    await page.keyboard.press("Enter");
     await page.waitForURL((url) => url.pathname !== "/sign-in");
     await claim();
     await expect(page.getByText("This link has been used")).toBeVisible();

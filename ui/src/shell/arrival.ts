@@ -11,10 +11,13 @@ interface Reply {
   body: unknown;
 }
 
-/** A page has settled when no call has been under way for this long. */
+/** A page has settled when no call has been under way for this long, and it has nothing left to draw. */
 const quiet = 150;
 /** A slow call does not hold the rest back for longer than this. */
-const patience = 2000;
+const patience = 3000;
+
+/** Safari cannot tell. */
+const whenIdle = (run: () => unknown) => ("requestIdleCallback" in globalThis ? requestIdleCallback(run) : run());
 
 function keyOf(address: string) {
   const url = new URL(address, location.origin);
@@ -49,15 +52,16 @@ export function takeFirstReplies() {
   notifyManager.setScheduler(queueMicrotask);
 
   const { send } = transport;
-  let [underWay, timer] = [0, 0];
+  let [underWay, turns] = [0, 0];
   const settle = () => {
+    if (settled.get()) return;
     transport.send = send;
     notifyManager.setScheduler(defaultScheduler);
     settled.set(true);
   };
   const settleIfQuiet = () => {
-    clearTimeout(timer);
-    timer = window.setTimeout(() => underWay === 0 && settle(), quiet);
+    const turn = ++turns;
+    setTimeout(() => whenIdle(() => turn === turns && underWay === 0 && settle()), quiet);
   };
   transport.send = async (request) => {
     // Starting a flow changes nothing that a page has read.
