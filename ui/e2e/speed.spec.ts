@@ -38,8 +38,8 @@ const create = async (page: Page, path: string, body: object) =>
 
 test("public pages draw from the files that come with them, within their budgets", async ({ page, demo }) => {
   const [content, calls] = ["[autocomplete^=username]", /\/auth\/flows$/];
-  await expectWithin(page, `${demo("acme").url}/sign-in`, { kilobytes: 190, files: 14, content, calls });
-  await expectWithin(page, `${demo("school").url}/pricing`, { kilobytes: 188, files: 15, content: "main h2" });
+  await expectWithin(page, `${demo("acme").url}/sign-in`, { kilobytes: 190, files: 4, content, calls });
+  await expectWithin(page, `${demo("school").url}/pricing`, { kilobytes: 190, files: 5, content: "main h2" });
 });
 
 test("the apps' pages draw their data with no further call, within their budgets", async ({ page, workspace }) => {
@@ -51,12 +51,12 @@ test("the apps' pages draw their data with no further call, within their budgets
   const companion = await create(page, "/tutor/companions", { name: "Euclid", subject: "maths", topic: "Triangles" });
 
   const budgets: Record<string, Budget> = {
-    "/projects": { kilobytes: 190, files: 15, content: "main >> text=Launch" },
-    [`/projects/${project}`]: { kilobytes: 210, files: 18, content: "text=Write the notes", calls: /\/tasks$/ },
-    [`/chat/rooms/${room}`]: { kilobytes: 219, files: 13, content: "strong >> text=live" },
-    "/tutor/companions": { kilobytes: 179, files: 12, content: "text=Triangles" },
-    [`/tutor/companions/${companion}`]: { kilobytes: 184, files: 13, content: "text=Triangles" },
-    "/tutor/journey": { kilobytes: 187, files: 15, content: "text=Each lesson will be here" },
+    "/projects": { kilobytes: 190, files: 5, content: "main >> text=Launch" },
+    [`/projects/${project}`]: { kilobytes: 210, files: 6, content: "text=Write the notes", calls: /\/tasks$/ },
+    [`/chat/rooms/${room}`]: { kilobytes: 224, files: 6, content: "strong >> text=live" },
+    "/tutor/companions": { kilobytes: 185, files: 4, content: "text=Triangles" },
+    [`/tutor/companions/${companion}`]: { kilobytes: 185, files: 4, content: "text=Triangles" },
+    "/tutor/journey": { kilobytes: 196, files: 6, content: "text=Each lesson will be here" },
   };
   for (const [path, budget] of Object.entries(budgets)) await expectWithin(page, workspace.url + path, budget);
 });

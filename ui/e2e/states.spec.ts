@@ -1,4 +1,9 @@
+import type { Page } from "@playwright/test";
 import { expect, expectAccessible, signIn, test } from "./harness";
+
+/** The page then comes without its first replies, as it does when those calls fail, and makes them itself. */
+const withoutReplies = (page: Page, url: string) =>
+  page.route(`${url}/`, (route, request) => route.continue({ headers: { ...request.headers(), accept: "*/*" } }));
 
 test("an unknown workspace says so", async ({ page, server }) => {
   const response = await page.goto(server.url.replace("//", "//nowhere."));
@@ -28,6 +33,7 @@ test("a workspace that is blocked in the middle of work says so, until it is unb
 test("a workspace that is being upgraded opens by itself afterwards", async ({ page, demo }) => {
   await page.clock.install();
   await page.route("**/api/v1/tenant", (route) => route.fulfill({ status: 503, json: { code: "tenant_migrating" } }));
+  await withoutReplies(page, demo("acme").url);
   await page.goto(demo("acme").url);
   await expect(page.getByRole("heading", { name: "This workspace is being upgraded" })).toBeVisible();
   await page.unrouteAll();
@@ -37,6 +43,7 @@ test("a workspace that is being upgraded opens by itself afterwards", async ({ p
 
 test("with no server, the first screen says so", async ({ page, demo }) => {
   await page.route("**/api/**", (route) => route.abort());
+  await withoutReplies(page, demo("acme").url);
   await page.goto(demo("acme").url);
   await expect(page.getByRole("heading", { name: "The server cannot be reached" })).toBeVisible();
   await page.unrouteAll();

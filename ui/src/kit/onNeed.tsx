@@ -4,11 +4,13 @@ import { createStore } from "../store";
 /** Whether the first page has drawn its data. What can wait, waits for this. */
 export const settled = createStore(false);
 
+/** It also waits for a connection, since a browser may not fetch a script again once that has failed. */
 export function whenSettled(run: () => void) {
-  if (settled.get()) return run();
+  const whenOnline = () => (navigator.onLine ? run() : addEventListener("online", run, { once: true }));
+  if (settled.get()) return whenOnline();
   const stop = settled.subscribe(() => {
     stop();
-    run();
+    whenOnline();
   });
 }
 

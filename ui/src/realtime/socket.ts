@@ -45,14 +45,18 @@ async function loadSocket() {
 export function keepConnected(onRefused: () => void) {
   let [pause, timer, wanted] = [500, 0, true];
   const succeeded = () => (pause = 500);
+  const retry = (attempt: () => void) => {
+    if (wanted) timer = window.setTimeout(attempt, (pause = Math.min(2 * pause, 60_000)));
+  };
   const refused = () => {
     onRefused();
-    timer = window.setTimeout(() => socket?.connect(), (pause = Math.min(2 * pause, 60_000)));
+    retry(() => socket?.connect());
   };
   const connect = (loaded: Centrifuge) => {
     if (wanted) loaded.on("connected", succeeded).on("disconnected", refused).connect();
   };
-  whenSettled(() => void loadSocket().then(connect));
+  const start = () => whenSettled(() => void loadSocket().then(connect, () => retry(start)));
+  start();
   return () => {
     wanted = false;
     clearTimeout(timer);
