@@ -1,4 +1,4 @@
-import { Alert, api, Button, ErrorState, Loading, PlainText, useMe, useT } from "@oselia/ui";
+import { Alert, api, Button, cn, ErrorState, Loading, PlainText, useMe, useT } from "@oselia/ui";
 import { ArrowDown, LoaderCircle } from "lucide-react";
 import { useEffect, useRef, useState, useSyncExternalStore, type KeyboardEvent } from "react";
 import { useJoin } from "../actions";
@@ -59,7 +59,8 @@ export function Conversation({ room, thread, at, onThread }: ConversationProps) 
           onKeyDown={walk}
           className="relative flex min-h-0 grow flex-col overflow-x-hidden overflow-y-auto overscroll-contain -outline-offset-2 [overflow-anchor:none]"
         >
-          <div className={thread ? "pt-4 pb-1" : "mt-auto pt-4 pb-1"}>
+          {/* It grows upwards when the first messages come, which would count as a shift of the page if it were on show. */}
+          <div className={cn("pt-4 pb-1", !thread && "mt-auto", state.edition === 0 && "invisible *:visible")}>
             {state.edition === 0 &&
               (state.error ? (
                 <ErrorState error={state.error} onRetry={() => feed.sync()} />
