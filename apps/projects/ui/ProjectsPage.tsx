@@ -72,11 +72,11 @@ export default function ProjectsPage() {
           label={t("searchProjects")}
           value={q}
           onChange={(q) => setSearch({ q })}
-          className="grow basis-32 sm:max-w-56"
+          className="grow basis-44 sm:max-w-56"
         />
         <Select
           aria-label={t("order")}
-          className="max-sm:w-36"
+          className="max-sm:grow"
           value={sort}
           onChange={(event) => setSearch({ sort: event.target.value as typeof sort })}
         >

@@ -100,7 +100,7 @@ export function CompanionDialog({ companion, onClose }: { companion?: Companion;
       onSubmit={save}
       onClose={close}
     >
-      <div className="grid grid-cols-2 items-start gap-4">
+      <div className="grid items-start gap-4 sm:grid-cols-2">
         <Field name="name" label={t("field.name")}>
           <Input defaultValue={start.name} maxLength={100} required />
         </Field>
@@ -112,7 +112,7 @@ export function CompanionDialog({ companion, onClose }: { companion?: Companion;
             <option key={name} value={name} label={subjectName(name)} />
           ))}
         </datalist>
-        <Field name="topic" label={t("field.topic")} hint={t("topicHint")} className="col-span-2">
+        <Field name="topic" label={t("field.topic")} hint={t("topicHint")} className="sm:col-span-2">
           <Textarea defaultValue={start.topic} maxLength={1000} rows={2} required />
         </Field>
         <Field name="language" label={t("field.language")}>
@@ -161,7 +161,7 @@ export function CompanionDialog({ companion, onClose }: { companion?: Companion;
         >
           {t("preview")}
         </Button>
-        <Field name="visibility" label={t("field.visibility")} className="col-span-2">
+        <Field name="visibility" label={t("field.visibility")} className="sm:col-span-2">
           <Select value={visibility} onChange={(event) => setVisibility(event.target.value as typeof visibility)}>
             {(["library", "shared", "private"] as const).map((name) => (
               <option key={name} value={name}>

@@ -317,7 +317,7 @@ export const messages = defineMessages({
     privacy: "Ми не зберігаємо звук, а стенограму бачите лише ви. Репетитор — це ШІ, і він може помилятися.",
     start: "Почати урок",
     continue: "Продовжити урок",
-    startTyping: "Друкувати",
+    startTyping: "Писати текстом",
     again: "Ще один урок",
     "now.connecting": "З’єднання…",
     "now.queued": "Репетитор зайнятий. Ваш номер у черзі: {position}.",

@@ -17,13 +17,13 @@ export function Segmented<T extends string>({ label, value, onChange, options, c
       aria-label={label}
       value={value}
       onValueChange={(chosen) => onChange(chosen as T)}
-      className={cn("inline-flex h-9 max-w-full rounded-lg bg-subtle p-0.5", className)}
+      className={cn("inline-flex min-h-9 max-w-full flex-wrap rounded-lg bg-subtle p-0.5", className)}
     >
       {options.map(({ value, label, icon: Icon }) => (
         <RadioGroup.Item
           key={value}
           value={value}
-          className="flex grow items-center justify-center gap-1.5 rounded-md border border-transparent px-2.5 font-medium whitespace-nowrap text-muted hover:text-ink aria-checked:border-line-strong aria-checked:bg-raised aria-checked:text-ink aria-checked:shadow-xs"
+          className="flex h-8 grow items-center justify-center gap-1.5 rounded-md border border-transparent px-2.5 font-medium whitespace-nowrap text-muted hover:text-ink aria-checked:border-line-strong aria-checked:bg-raised aria-checked:text-ink aria-checked:shadow-xs"
         >
           {Icon && <Icon />}
           {label}

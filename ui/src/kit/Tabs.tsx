@@ -16,7 +16,7 @@ export function Tabs<T extends string>({ label, value, onChange, tabs }: TabsPro
           <Radix.Trigger
             key={tab.value}
             value={tab.value}
-            className="h-10 border-b-2 border-transparent px-0.5 font-medium whitespace-nowrap text-muted -outline-offset-2 hover:text-ink aria-selected:border-brand aria-selected:text-ink"
+            className="h-10 border-b-2 border-transparent px-0.5 font-medium whitespace-nowrap text-muted outline-offset-2 hover:text-ink aria-selected:border-brand aria-selected:text-ink"
           >
             {tab.label}
           </Radix.Trigger>

@@ -66,7 +66,7 @@ export function Log() {
     );
   return (
     <div className="flex flex-col gap-4">
-      <div className="flex gap-2">
+      <div className="flex flex-wrap gap-2">
         <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
         <FilterSelect
           label={t("status")}

@@ -53,7 +53,7 @@ export function Jobs() {
   }
   return (
     <>
-      <div className="flex gap-2">
+      <div className="flex flex-wrap gap-2">
         <SearchInput label={t("searchJobs")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
         <Select
           aria-label={t("status")}

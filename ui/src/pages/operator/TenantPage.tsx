@@ -88,10 +88,20 @@ function Details({ tenant }: { tenant: Tenant }) {
           <Facts
             facts={[
               [t("tier"), place(tenant)],
-              [t("placement"), tenant.placement],
+              [
+                t("placement"),
+                <code key="placement" className="text-[13px]">
+                  {tenant.placement}
+                </code>,
+              ],
               [t("dataKey"), t("keyVersion", { version }) + (service ? ` · ${service.url}` : "")],
               [t("created"), format.dateTime(tenant.created_at)],
-              ["Id", tenant.id],
+              [
+                "ID",
+                <code key="id" className="text-[13px]">
+                  {tenant.id}
+                </code>,
+              ],
             ]}
           />
         </Card>

@@ -90,7 +90,7 @@ export default function TenantsPage() {
           </Button>
         )}
       </PageHeader>
-      <div className="flex gap-2">
+      <div className="flex flex-wrap gap-2">
         <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
         <FilterSelect
           label={t("status")}

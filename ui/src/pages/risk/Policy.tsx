@@ -75,7 +75,6 @@ function Editor({
         <div className="flex flex-col items-start gap-2">
           <Segmented
             label={t("preset")}
-            className="overflow-x-auto"
             value={preset}
             onChange={(name) =>
               onChange(saved.presets[name] ?? (saved.preset === "custom" ? saved.policy : `${draft}\n`))

@@ -255,7 +255,7 @@ export const messages = defineMessages({
     time: "Час",
     risk: "Ризик",
     outcome: "Результат",
-    search: "Пошук за людиною, адресою чи браузером",
+    search: "Людина, адреса чи браузер",
     anyLevel: "Будь-який ризик",
     anyOutcome: "Будь-який результат",
     differing: "Тіньові правила різняться",

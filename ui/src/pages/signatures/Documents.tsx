@@ -52,7 +52,7 @@ export function Documents() {
   return (
     <div className="flex flex-col gap-4">
       <div className="flex flex-wrap justify-between gap-3">
-        <SearchInput label={t("search")} value={q} onChange={(q) => go({ q })} />
+        <SearchInput label={t("search")} value={q} onChange={(q) => go({ q })} className="grow sm:max-w-72" />
         {can("signatures.request") && (
           <Button variant="primary" icon={Upload} onClick={() => setUploading(true)}>
             {t("upload")}
