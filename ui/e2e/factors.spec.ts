@@ -118,6 +118,36 @@ test("an authenticator app is a second factor, and a recovery code stands in for
   await expect(otherPage.getByRole("button", { name: "Set up: Authenticator app" })).toBeVisible();
 });
 
+test("a phone is confirmed by SMS, and its codes are then a second factor", async ({ page, otherPage, workspace }) => {
+  const used: string[] = [];
+  async function enterTextedCode() {
+    await expect(page.getByText("Enter the code that we sent to +")).toBeVisible();
+    await expectAccessible(page);
+    await otherPage.goto(`${workspace.url}/demo/inbox`);
+    const codes = otherPage.getByText(/^\d{6} is your/);
+    await expect(codes).toHaveCount(used.length + 1);
+    used.push(/\d{6}/.exec(await codes.first().innerText())![0]);
+    await codeField(page).fill(used.at(-1)!);
+  }
+  await signIn(page, workspace, "member", "/account?tab=security");
+  await page.getByRole("button", { name: "Set up: Text message" }).click();
+  await page.getByLabel("Phone number").fill("050");
+  await page.keyboard.press("Enter");
+  await expect(page.getByLabel("Phone number")).toHaveAttribute("aria-invalid", "true");
+  await page.getByLabel("Phone number").fill("+380 (50) 123-45-67");
+  await page.keyboard.press("Enter");
+  await enterTextedCode();
+  await saveRecoveryCodes(page);
+
+  await signOut(page);
+  await submitSignIn(page, accountOf(workspace, "member"));
+  await expect(page.getByText(/sent to \+•+567/)).toBeVisible();
+  await codeField(page).fill(used[0]!);
+  await expect(codeField(page)).toHaveAttribute("aria-invalid", "true");
+  await enterTextedCode();
+  await expectSignedIn(page, "member@example.com");
+});
+
 test("where a second factor is required, it is enrolled on the way in", async ({ page, otherPage, workspace }) => {
   await setPolicy(otherPage, workspace, { second_factor: "required", passkey: false });
   await page.goto(workspace.url);
