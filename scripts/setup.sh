@@ -237,7 +237,7 @@ build_vault() {
   local work vault=github.com/hashicorp/vault
   say "building Vault into .tools, which takes some minutes"
   work=$(mktemp -d)
-  (cd "$work" && go mod init vault && go mod edit -require $vault@v1.21.4 -require $vault/sdk@v0.23.0 -require $vault/api@v1.22.0 &&
+  (cd "$work" && go mod init vault && go mod edit -require $vault@v1.21.0 -require $vault/sdk@v0.20.0 -require $vault/api@v1.22.0 &&
     go build -mod=mod -tags minimal -o "$root/.tools/bin/vault" $vault) || { rm -rf "$work"; fail "could not build Vault"; }
   rm -rf "$work"
 }
