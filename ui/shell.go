@@ -54,7 +54,7 @@ func (p *Pages) ServePage(w http.ResponseWriter, r *http.Request, status int, ap
 		_ = http.NewResponseController(w).Flush()
 	}
 	// Marshal escapes "<", so no text can end the tag.
-	if replies, err := json.Marshal(append(v.replies, readAll(api, v.data...)...)); err == nil {
+	if replies, err := json.Marshal(append(v.replies, readData(api, v.data)...)); err == nil {
 		_, _ = fmt.Fprintf(out, `<script type="application/json" id="first-replies">%s</script>`, replies)
 	}
 	_, _ = io.WriteString(out, "</head>"+strings.ReplaceAll(b.body, noncePlaceholder, nonce))

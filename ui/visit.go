@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"sync"
 )
 
 // frameData is what the frame of every signed-in page reads, and may draw above the page.
@@ -28,13 +27,6 @@ type user struct {
 	Apps     []string `json:"apps"`
 	// Checklist keeps the home page from leading to the first app.
 	Checklist bool `json:"checklist"`
-}
-
-// reply is what src/shell/arrival.ts takes in place of a call.
-type reply struct {
-	Path   string          `json:"path"`
-	Status int             `json:"status"`
-	Body   json.RawMessage `json:"body"`
 }
 
 // plan foresees the page that the shell will end on. A wrong guess costs only time.
@@ -79,25 +71,4 @@ func readsUkrainian(r *http.Request, u *user) bool {
 		}
 	}
 	return false
-}
-
-// readAll leaves out failures, which the page meets when it makes the call itself. That nobody
-// is signed in is an answer.
-func readAll(api func(string) (int, []byte), paths ...string) []reply {
-	if api == nil {
-		return []reply{}
-	}
-	replies := make([]reply, len(paths))
-	var reading sync.WaitGroup
-	for i, path := range paths {
-		reading.Go(func() {
-			replies[i].Path = path
-			replies[i].Status, replies[i].Body = api(path)
-		})
-	}
-	reading.Wait()
-	return slices.DeleteFunc(replies, func(r reply) bool {
-		answered := r.Status == http.StatusOK || (r.Path == "/me" && r.Status == http.StatusUnauthorized)
-		return !answered || !json.Valid(r.Body)
-	})
 }

@@ -4,6 +4,7 @@ import react from "@vitejs/plugin-react";
 import { defineConfig } from "vite";
 import { chunks } from "./build/chunks.ts";
 import { helpersInPlace } from "./build/helpers.ts";
+import { iconsInPlace } from "./build/icons.ts";
 import { appsDir, forServer } from "./build/server.ts";
 import { textsOnNeed } from "./build/texts.ts";
 import manifest from "./package.json" with { type: "json" };
@@ -11,7 +12,7 @@ import manifest from "./package.json" with { type: "json" };
 const here = import.meta.dirname;
 
 export default defineConfig({
-  plugins: [textsOnNeed(), react(), tailwindcss(), helpersInPlace(), forServer()],
+  plugins: [textsOnNeed(), iconsInPlace(), react(), tailwindcss(), helpersInPlace(), forServer()],
   html: { cspNonce: "OSELIA_NONCE" },
   resolve: {
     alias: [

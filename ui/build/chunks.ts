@@ -2,17 +2,18 @@ import type { Rolldown } from "vite";
 import { isUkrainian } from "./texts.ts";
 
 /** These bring a library with them, or are rarely drawn with a page. */
-const heavyKit = /\/kit\/(Markdown|parseMarkdown|entities|layers|Modal|openers|Segmented|Tabs|Toggle|Trend)\./;
+const heavyKit = /\/kit\/(Markdown|parseMarkdown|entities|layers|Modal|openers|Tabs|Trend)\./;
 
 const inShell = (id: string) =>
-  /\/ui\/(index\.html$|src\/(main\.tsx$|kit\/|hooks\/))|\/lucide-react\//.test(id) && !heavyKit.test(id);
+  /\/ui\/(index\.html$|src\/(main\.tsx$|kit\/|hooks\/))/.test(id) && !heavyKit.test(id);
 
 /** What visits start on. Each is one file, with all that it imports and that no earlier one has. */
 const starts = {
-  controls: /\/kit\/(Segmented|Tabs|Toggle)\.tsx$/,
+  tabs: /\/kit\/Tabs\.tsx$/,
   markdown: /\/kit\/Markdown\.tsx$/,
   "sign-in": /\/pages\/auth\/SignInPage\.tsx$/,
   pricing: /\/pages\/billing\/PricingPage\.tsx$/,
+  home: /\/pages\/home\/HomePage\.tsx$/,
   projects: /\/projects\/ui\/ProjectsPage\.tsx$/,
   board: /\/projects\/ui\/ProjectPage\.tsx$/,
   room: /\/chat\/ui\/room\/RoomPage\.tsx$/,

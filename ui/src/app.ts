@@ -9,7 +9,8 @@ export interface AppRoute {
   page: () => Promise<{ default: FunctionComponent }>;
   /**
    * The API paths that the page reads first, such as `/notes/$id`, with the query that it sends. The server then sends
-   * their replies with the page, which saves a round trip. Name none whose reply holds a secret.
+   * their replies with the page, which saves a round trip. Name none whose reply holds a secret. A path with
+   * `{columns.id}` is read for each of the first eight `columns` in the other replies.
    */
   data?: string[];
   /** A permission's full name. Those who lack it are told so, in place of the page. */

@@ -19,7 +19,7 @@ export default defineApp({
     {
       path: "/rooms/$id",
       page: () => import("./room/RoomPage"),
-      data: [joined, "/chat/rooms/$id/messages?sort=-seq&limit=50&replies=false"],
+      data: [joined, "/chat/rooms/$id/messages?sort=-seq&limit=50&replies=false", "/realtime/online"],
     },
     { path: "/search", page: () => import("./SearchPage") },
     { path: "/moderation", page: () => import("./ModerationPage"), permission: "chat.moderate" },

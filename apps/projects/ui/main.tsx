@@ -22,7 +22,7 @@ export default defineApp({
     {
       path: "/$id",
       page: () => import("./ProjectPage"),
-      data: ["/projects/$id"],
+      data: ["/projects/$id", "/projects/$id/tasks?archived=false&sort=position&subtask=false&column_id={columns.id}"],
       children: [{ path: "/tasks/$task", page: taskPanel }],
     },
     { path: "/$id/settings", page: () => import("./settings/SettingsPage"), permission: "projects.manage" },

@@ -29,9 +29,12 @@ export default function JourneyPage() {
   const [t, me] = [useT(messages), useMe()];
   const [{ tab }, setSearch] = useSearchState({ tab: ["lessons", "progress", "mine", "bookmarked"] });
   const query = { time_zone: me.time_zone || new Intl.DateTimeFormat().resolvedOptions().timeZone };
-  const journey = useQuery({
+  const journey = useQuery({ queryKey: ["tutor", "journey"], queryFn: () => unwrap(api.GET("/tutor/journey")) });
+  // Only the streak depends on where a day ends, which the server cannot know when it sends the page.
+  const local = useQuery({
     queryKey: ["tutor", "journey", query],
     queryFn: () => unwrap(api.GET("/tutor/journey", { params: { query } })),
+    enabled: Boolean(journey.data?.lessons),
   });
   const lessons = useLessons(20);
   const none = <EmptyState icon={Footprints} title={t("noLessons")} description={t("noLessonsText")} />;
@@ -49,8 +52,8 @@ export default function JourneyPage() {
     <Page>
       <PageHeader title={t("journey")} />
       <Loaded query={journey} loading={totals("–", "–", "–", "–")}>
-        {({ lessons, companions, seconds, streak_days: streak }) =>
-          totals(lessons, companions, minutesOf(seconds), streak)
+        {({ lessons, companions, seconds }) =>
+          totals(lessons, companions, minutesOf(seconds), lessons && (local.data?.streak_days ?? "–"))
         }
       </Loaded>
       <Tabs

@@ -5,6 +5,8 @@ import { useT } from "../i18n/language";
 
 export type Person = Schemas["UsersPerson"];
 
+export const personKey = (id: string) => ["people", "id", id];
+
 const maxBatch = 200;
 let batch: { ids: string[]; people: Promise<Person[]> } | undefined;
 
@@ -30,7 +32,7 @@ export function usePeople(ids: readonly (string | null | undefined)[]) {
   const t = useT(common);
   const wanted = [...new Set(ids)].filter((id): id is string => Boolean(id));
   const results = useQueries({
-    queries: wanted.map((id) => ({ queryKey: ["people", "id", id], queryFn: () => loadPerson(id), staleTime: 60_000 })),
+    queries: wanted.map((id) => ({ queryKey: personKey(id), queryFn: () => loadPerson(id), staleTime: 60_000 })),
   });
   const found = new Map(wanted.map((id, index) => [id, results[index]?.data]));
   return (id: string): Person =>

@@ -1,5 +1,4 @@
 import { Check } from "lucide-react";
-import { Checkbox as RadixCheckbox, Switch as RadixSwitch } from "radix-ui";
 import { cn } from "./cn";
 
 interface ToggleProps {
@@ -14,15 +13,15 @@ interface ToggleProps {
 export function Checkbox({ label, hideLabel, onChange, className, ...rest }: ToggleProps) {
   return (
     <label className={cn("relative inline-flex min-h-6 items-center gap-2", className)}>
-      <RadixCheckbox.Root
-        {...rest}
-        onCheckedChange={(checked) => onChange(checked === true)}
-        className="grid size-4.5 shrink-0 place-items-center rounded-[5px] border border-control bg-raised text-on-brand disabled:opacity-50 aria-checked:border-brand aria-checked:bg-brand"
-      >
-        <RadixCheckbox.Indicator>
-          <Check className="size-3.5" strokeWidth={3} />
-        </RadixCheckbox.Indicator>
-      </RadixCheckbox.Root>
+      <span className="grid shrink-0 place-items-center *:[grid-area:1/1]">
+        <input
+          {...rest}
+          type="checkbox"
+          onChange={({ target }) => onChange(target.checked)}
+          className="peer size-4.5 appearance-none rounded-[5px] border border-control bg-raised checked:border-brand checked:bg-brand enabled:cursor-pointer disabled:opacity-50"
+        />
+        <Check className="pointer-events-none invisible z-0 size-3.5 text-on-brand peer-checked:visible" strokeWidth={3} />
+      </span>
       <span className={hideLabel ? "sr-only" : "min-w-0 wrap-anywhere"}>{label}</span>
     </label>
   );
@@ -31,13 +30,16 @@ export function Checkbox({ label, hideLabel, onChange, className, ...rest }: Tog
 export function Switch({ label, hideLabel, onChange, className, ...rest }: ToggleProps) {
   return (
     <label className={cn("relative inline-flex min-h-6 items-center gap-2", className)}>
-      <RadixSwitch.Root
-        {...rest}
-        onCheckedChange={onChange}
-        className="h-5 w-9 shrink-0 rounded-full bg-control p-0.5 transition-colors disabled:opacity-50 aria-checked:bg-brand"
-      >
-        <RadixSwitch.Thumb className="block size-4 rounded-full bg-white shadow-xs transition-transform data-[state=checked]:translate-x-4" />
-      </RadixSwitch.Root>
+      <span className="relative flex shrink-0 has-disabled:opacity-50">
+        <input
+          {...rest}
+          type="checkbox"
+          role="switch"
+          onChange={({ target }) => onChange(target.checked)}
+          className="peer h-5 w-9 appearance-none rounded-full bg-control transition-colors checked:bg-brand enabled:cursor-pointer"
+        />
+        <span className="pointer-events-none absolute top-0.5 left-0.5 size-4 rounded-full bg-white shadow-xs transition-transform peer-checked:translate-x-4" />
+      </span>
       <span className={cn(hideLabel && "sr-only")}>{label}</span>
     </label>
   );

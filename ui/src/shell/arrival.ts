@@ -1,6 +1,7 @@
 import { defaultScheduler, notifyManager } from "@tanstack/react-query";
 import { apiPrefix, transport } from "../api/client";
 import { queryClient } from "../api/queryClient";
+import { personKey, type Person } from "../hooks/people";
 import { meQuery, tenantQuery, type Me } from "../hooks/session";
 import { languageChoice } from "../i18n/language";
 import { settled } from "../kit/onNeed";
@@ -34,6 +35,10 @@ function respond({ status, body }: Reply) {
   });
 }
 
+function keepPeople(people: Person[]) {
+  for (const person of people) queryClient.setQueryData(personKey(person.id), person);
+}
+
 /** The server sends a page's first replies with it. Each answers one call, until the page settles or changes data. */
 export function takeFirstReplies() {
   const block = document.getElementById("first-replies");
@@ -44,6 +49,7 @@ export function takeFirstReplies() {
   for (const reply of sent) {
     const query = reply.status === 200 && { "/tenant": tenantQuery, "/me": meQuery }[reply.path];
     if (query) queryClient.setQueryData<unknown>([...query.queryKey], reply.body);
+    else if (reply.path.startsWith("/people?limit=100&ids=")) keepPeople((reply.body as { items: Person[] }).items);
     else replies.set(keyOf(apiPrefix + reply.path), reply);
   }
   followLanguageOf(queryClient.getQueryData(meQuery.queryKey));

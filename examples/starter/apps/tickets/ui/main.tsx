@@ -8,5 +8,5 @@ export default defineApp({
   description: "description",
   icon: LifeBuoy,
   nav: [{ label: "tickets", to: "/tickets", icon: LifeBuoy }],
-  routes: [{ path: "/", page: () => import("./TicketsPage") }],
+  routes: [{ path: "/", page: () => import("./TicketsPage"), data: ["/tickets"] }],
 });
