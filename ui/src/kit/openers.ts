@@ -1,11 +1,15 @@
 /** Where each open dialog would return the focus, the best place first. */
 export const openersOf = new WeakMap<Element, HTMLElement[]>();
 
-// The shell moves the focus to <main> when a link is followed, even if that link only opens a dialog.
 let beforeMain: HTMLElement | null = null;
-document.addEventListener("focusin", ({ target, relatedTarget }) => {
-  beforeMain = (target as Element).tagName === "MAIN" ? (relatedTarget as HTMLElement | null) : null;
-});
+
+/** For when a link was followed. The link is remembered, since it may only have opened a dialog. */
+export function focusMain(main: HTMLElement) {
+  if (document.activeElement === main) return;
+  beforeMain = document.activeElement as HTMLElement | null;
+  main.focus({ preventScroll: true });
+  main.addEventListener("blur", () => (beforeMain = null), { once: true });
+}
 
 /** A dialog may replace the one that has the focus, so it inherits that one's openers. */
 export function findOpeners() {
@@ -26,10 +30,10 @@ export function returnFocus(openers: HTMLElement[]) {
   const twin = () => [...document.links].find((link) => link.getAttribute("href") === href);
   const target = openers.find((opener) => opener.isConnected) ?? twin();
   target?.focus();
-  if (!target || !href) return;
+  if (!href) return;
   // Or it is yet to be, when what the dialog saved reaches the page.
   const redrawn = new MutationObserver(() => {
-    if (!target.isConnected && document.activeElement === document.body) twin()?.focus({ preventScroll: true });
+    if (!target?.isConnected && document.activeElement === document.body) twin()?.focus({ preventScroll: true });
   });
   redrawn.observe(document.body, { childList: true, subtree: true });
   setTimeout(() => redrawn.disconnect(), redrawWaitMs);

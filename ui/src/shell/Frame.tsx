@@ -6,6 +6,7 @@ import { useT } from "../i18n/language";
 import { BrandMark } from "../kit/BrandMark";
 import { Button, IconButton } from "../kit/Button";
 import { Sheet } from "../kit/Dialog";
+import { focusMain } from "../kit/openers";
 import { PlanWatch } from "../pages/billing/PlanWatch";
 import { AccountMenu } from "./AccountMenu";
 import { Bell } from "./Bell";
@@ -25,8 +26,7 @@ export function Frame({ children }: { children: ReactNode }) {
   const path = useLocation({ select: (location) => location.pathname });
   const lastPath = useRef(path);
   useEffect(() => {
-    if (path !== lastPath.current && main.current?.contains(document.activeElement))
-      main.current.focus({ preventScroll: true });
+    if (path !== lastPath.current && main.current?.contains(document.activeElement)) focusMain(main.current);
     lastPath.current = path;
   }, [path]);
 
