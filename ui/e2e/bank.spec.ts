@@ -142,7 +142,7 @@ test("a customer signs in with BankID", async ({ page, bank }) => {
   await press(page, "Continue with BankID");
   await page.getByRole("combobox", { name: "Bank" }).selectOption("Second Simulated Bank");
   await press(page, "Continue");
-  await expect(page.getByRole("heading")).toHaveText("Second Simulated Bank");
+  await expect(page.getByRole("heading", { name: "Second Simulated Bank" })).toBeVisible();
   await press(page, "Confirm");
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Hello, Зразок Тест Тестович");
 });
