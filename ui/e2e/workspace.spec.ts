@@ -84,3 +84,9 @@ test("a member asks to be erased and thinks again; an admin deletes the workspac
   await slug.press("Enter");
   await expect(page.getByRole("heading", { name: "There is no such workspace" })).toBeVisible();
 });
+
+test("a short window's sidebar shows the current page", async ({ page, workspace }) => {
+  await page.setViewportSize({ width: 1280, height: 500 });
+  await signIn(page, workspace, "admin", "/admin/settings");
+  await expect(page.getByRole("navigation").getByRole("link", { name: "Settings", exact: true })).toBeInViewport();
+});

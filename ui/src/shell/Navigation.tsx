@@ -1,8 +1,8 @@
 import { Link, useLocation } from "@tanstack/react-router";
-import type { FunctionComponent } from "react";
+import { useEffect, useRef, type FunctionComponent } from "react";
 import { useT } from "../i18n/language";
 import { cn } from "../kit/cn";
-import { settled } from "../kit/onNeed";
+import { settled, whenSettled } from "../kit/onNeed";
 import { messages } from "./messages";
 import { useSections } from "./sections";
 
@@ -13,8 +13,10 @@ export function Navigation({ className, onNavigate }: { className?: string; onNa
     .flatMap(({ entries }) => entries)
     .filter(({ to }) => `${path}/`.startsWith(`${to}/`))
     .sort((a, b) => b.to.length - a.to.length);
+  const list = useRef<HTMLElement>(null);
+  useEffect(() => void whenSettled(() => showCurrent(list.current)), [current?.to]);
   return (
-    <nav aria-label={t("navigation")} className={cn("flex flex-col gap-5", className)}>
+    <nav ref={list} aria-label={t("navigation")} className={cn("flex flex-col gap-5", className)}>
       {sections.map(({ title, entries }, index) => (
         <div key={index} className="last:mt-auto">
           {title && <p className="px-2.5 pb-1.5 text-xs font-medium text-muted">{title}</p>}
@@ -39,6 +41,14 @@ export function Navigation({ className, onNavigate }: { className?: string; onNa
       ))}
     </nav>
   );
+}
+
+/** Not by scrollIntoView, which would also move the place where the next Tab starts. */
+function showCurrent(list: HTMLElement | null) {
+  const link = list?.querySelector("[aria-current]")?.getBoundingClientRect();
+  if (!list || !link) return;
+  const { top, bottom, height } = list.getBoundingClientRect();
+  if (link.top < top || link.bottom > bottom) list.scrollTop += link.top - top - height / 2;
 }
 
 /** A badge's calls wait for those of the first page. */
