@@ -30,7 +30,11 @@ export default defineApp({
       ],
     },
     { path: "/companions", page: () => import("./LibraryPage"), data: [status, "/tutor/companions?sort=-created_at"] },
-    { path: "/companions/$id", page: () => import("./CompanionPage"), data: [status, "/tutor/companions/$id", "/tutor/companions/$id/materials"] },
+    {
+      path: "/companions/$id",
+      page: () => import("./CompanionPage"),
+      data: [status, "/tutor/companions/$id", "/tutor/companions/$id/materials"],
+    },
     { path: "/call/$id", page: () => import("./lesson/CallPage") },
     { path: "/journey", page: () => import("./JourneyPage"), data: ["/tutor/journey", "/tutor/sessions?limit=20"] },
     { path: "/journey/$id", page: () => import("./LessonPage"), data: ["/tutor/sessions/$id"] },

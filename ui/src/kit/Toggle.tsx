@@ -20,7 +20,10 @@ export function Checkbox({ label, hideLabel, onChange, className, ...rest }: Tog
           onChange={({ target }) => onChange(target.checked)}
           className="peer size-4.5 appearance-none rounded-[5px] border border-control bg-raised checked:border-brand checked:bg-brand enabled:cursor-pointer disabled:opacity-50"
         />
-        <Check className="pointer-events-none invisible z-0 size-3.5 text-on-brand peer-checked:visible" strokeWidth={3} />
+        <Check
+          className="pointer-events-none invisible z-0 size-3.5 text-on-brand peer-checked:visible"
+          strokeWidth={3}
+        />
       </span>
       <span className={hideLabel ? "sr-only" : "min-w-0 wrap-anywhere"}>{label}</span>
     </label>

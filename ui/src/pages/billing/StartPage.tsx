@@ -118,7 +118,11 @@ function Start({ pricing }: { pricing: Pricing }) {
             autoFocus
           />
         </Field>
-        <Field name="slug" label={t("start.address")} hint={`${draft.slug || "acme"}.${new URL(tenant.issuer).hostname}`}>
+        <Field
+          name="slug"
+          label={t("start.address")}
+          hint={`${draft.slug || "acme"}.${new URL(tenant.issuer).hostname}`}
+        >
           <Input
             value={draft.slug}
             onChange={(event) => setDraft({ ...draft, slug: event.target.value })}
