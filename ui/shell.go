@@ -50,6 +50,9 @@ func (p *Pages) ServePage(w http.ResponseWriter, r *http.Request, status int, ap
 	for _, script := range v.scripts {
 		_, _ = fmt.Fprintf(out, `<link rel="modulepreload" crossorigin href="/%s">`, script)
 	}
+	if v.signsIn {
+		_, _ = fmt.Fprintf(out, headStart, nonce, v.language)
+	}
 	if flush() == nil {
 		_ = http.NewResponseController(w).Flush()
 	}

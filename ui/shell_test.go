@@ -94,6 +94,23 @@ func TestAPageComesWithItsScriptsAndFirstReplies(t *testing.T) {
 	}
 }
 
+func TestOnlyAVisitThatEndsInAPlainSignInBeginsOne(t *testing.T) {
+	p := embedded(`["notes"]`)
+	for _, c := range []struct{ path, me, languages, begunIn string }{
+		{"/sign-in?next=/notes", "", "", "en"},
+		{"/notes", "", "uk", "uk"},
+		{"/sign-in?strong=1", "", "", ""},
+		{"/sign-in", `{}`, "", ""},
+		{"/notes", `{}`, "", ""},
+		{"/nowhere", "", "", ""},
+	} {
+		page := visitPage(p, c.path, signedInAs(c.me), "Accept-Language", c.languages).Body.String()
+		if got := allIn(page, `kind: "sign_in".* \|\| "(\w+)"`); got != c.begunIn {
+			t.Errorf("%+v: begun in %q", c, got)
+		}
+	}
+}
+
 func TestAFailedReplyIsLeftForThePageToMeet(t *testing.T) {
 	for status, body := range map[int]string{0: "", 200: `{"cut":`, 403: `{}`, 500: `{}`} {
 		w := visitPage(embedded(`["notes"]`), "/notes", func(string) (int, []byte) { return status, []byte(body) })

@@ -16,6 +16,9 @@ type visit struct {
 	user *user
 	// stranger is true if the visitor is known not to be.
 	stranger bool
+	// signsIn is true if the visit will begin a plain sign-in.
+	signsIn  bool
+	language string
 	scripts  []string
 	replies  []reply
 	// data is still to be read.
@@ -31,7 +34,7 @@ type user struct {
 
 // plan foresees the page that the shell will end on. A wrong guess costs only time.
 func (b *bundle) plan(r *http.Request, api func(string) (int, []byte)) visit {
-	v := visit{replies: readAll(api, "/tenant", "/me")}
+	v := visit{replies: readAll(api, "/tenant", "/me"), language: "en"}
 	for _, reply := range v.replies {
 		if reply.Path == "/me" && reply.Status == http.StatusOK {
 			v.user = &user{}
@@ -53,7 +56,9 @@ func (b *bundle) plan(r *http.Request, api func(string) (int, []byte)) visit {
 	if v.user != nil && !last.Public {
 		v.data = slices.Concat(frameData, v.data)
 	}
+	v.signsIn = v.stranger && last.Path == "/sign-in" && !r.URL.Query().Has("strong")
 	if readsUkrainian(r, v.user) {
+		v.language = "uk"
 		v.scripts = slices.Concat(v.scripts, asked.Ukrainian, last.Ukrainian)
 	}
 	slices.Sort(v.scripts)

@@ -11,8 +11,12 @@ async function middle(locator: Locator) {
   return { x: x + width / 2, y: y + height / 2 };
 }
 
+/** Dragging is loaded after the cards, and brings this region with it. */
+const draggable = (page: Page) => expect(page.locator("[id^=DndLiveRegion]")).toBeAttached();
+
 /** Drops a card at the top of a column. */
 async function drag(page: Page, title: string, to: string) {
+  await draggable(page);
   const [from, target] = [await middle(card(page, title)), await middle(column(page, to).getByRole("heading"))];
   await page.mouse.move(from.x, from.y);
   await page.mouse.down();
@@ -75,12 +79,34 @@ for (const slug of ["acme", "school", "bank"] as const) {
   });
 }
 
+test("a dragged card follows the pointer, and scrolls the long column that it is carried to", async ({
+  page,
+  workspace,
+}) => {
+  await signIn(page, workspace, "manager", "/projects");
+  const { path } = await seed(page, ...Array.from({ length: 20 }, (_, index) => `Task ${index}`));
+  await page.goto(workspace.url + path);
+  await saved(page, () => drag(page, "Task 0", "Done"));
+  const [from, over] = [await middle(card(page, "Task 0")), await middle(card(page, "Task 3"))];
+  await page.mouse.move(from.x, from.y);
+  await page.mouse.down();
+  await page.mouse.move(over.x, over.y, { steps: 12 });
+  await expect(cards(page, "To do")).toHaveCount(20);
+  const lifted = await middle(page.locator(".cursor-grabbing"));
+  expect(Math.abs(lifted.y - over.y)).toBeLessThan(20);
+  const bottom = (await button(column(page, "To do"), "Add task").boundingBox())!.y - 10;
+  await page.mouse.move(over.x, bottom, { steps: 12 });
+  await expect(card(page, "Task 19")).toBeInViewport();
+  await saved(page, () => page.mouse.up());
+});
+
 test.describe("on a phone", () => {
   test.use({ viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true });
 
   test("a long press drags a card, and a tap opens it", async ({ page, workspace }) => {
     await signIn(page, workspace, "manager", "/projects");
     await page.goto(workspace.url + (await seed(page, "First", "Second")).path);
+    await draggable(page);
     const [from, to] = [await middle(card(page, "Second")), await middle(card(page, "First"))];
     const screen = await page.context().newCDPSession(page);
     await screen.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: [from] });

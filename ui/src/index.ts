@@ -31,6 +31,7 @@ export { Loaded, PagedList } from "./kit/Loaded";
 export { Markdown } from "./kit/Markdown";
 export { MentionInput } from "./kit/MentionInput";
 export { Menu, MenuChoice, MenuItem, MenuSeparator } from "./kit/Menu";
+export { useSettled } from "./kit/onNeed";
 export { BackLink, Card, Page, PageHeader, useTitle } from "./kit/Page";
 export { PersonPicker } from "./kit/PersonPicker";
 export { PlainText } from "./kit/PlainText";

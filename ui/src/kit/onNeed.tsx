@@ -1,17 +1,30 @@
-import { useEffect, type FunctionComponent } from "react";
+import { startTransition, useEffect, useState, type FunctionComponent } from "react";
 import { createStore } from "../store";
 
-/** Whether the first page has drawn its data. What can wait, waits for this. */
-export const settled = createStore(false);
+/** What waits for the first page to draw its data. Undefined once all of it has run. */
+let waiting: (() => void)[] | undefined = [];
+
+/** Runs what has waited, each in a task of its own, so that input gets through. A hidden tab's timers are too slow. */
+export function runWaiting() {
+  const next = waiting?.shift();
+  if (!next) return void (waiting = undefined);
+  if (document.hidden) queueMicrotask(runWaiting);
+  else setTimeout(runWaiting);
+  next();
+}
 
 /** It also waits for a connection, since a browser may not fetch a script again once that has failed. */
 export function whenSettled(run: () => void) {
   const whenOnline = () => (navigator.onLine ? run() : addEventListener("online", run, { once: true }));
-  if (settled.get()) return whenOnline();
-  const stop = settled.subscribe(() => {
-    stop();
-    whenOnline();
-  });
+  if (waiting) waiting.push(whenOnline);
+  else whenOnline();
+}
+
+/** Whether the first page has drawn its data. What can wait, waits for this. */
+export function useSettled() {
+  const [settled, setSettled] = useState(!waiting);
+  useEffect(() => whenSettled(() => startTransition(() => setSettled(true))), []);
+  return settled;
 }
 
 /**

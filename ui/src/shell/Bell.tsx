@@ -11,7 +11,7 @@ import { Avatar } from "../kit/Avatar";
 import { Button, IconButton } from "../kit/Button";
 import { cn } from "../kit/cn";
 import { Loaded } from "../kit/Loaded";
-import { onNeed, settled } from "../kit/onNeed";
+import { onNeed, useSettled } from "../kit/onNeed";
 import { Popover } from "../kit/Popover";
 import { EmptyState } from "../kit/States";
 import { RelativeTime } from "../kit/Time";
@@ -37,7 +37,7 @@ export function Bell() {
       unwrap(api.GET("/notifications", { params: { query: { cursor, language, limit: 20 } } })),
     initialPageParam: "",
     getNextPageParam: (page) => page.next_cursor,
-    enabled: settled.useValue(),
+    enabled: useSettled(),
   });
   useUserEvents<{ id?: string }>(
     "notifications.feed",

@@ -2,7 +2,7 @@ import { onlineManager } from "@tanstack/react-query";
 import { LoaderCircle, WifiOff } from "lucide-react";
 import { useEffect, useState, useSyncExternalStore } from "react";
 import { useT } from "../i18n/language";
-import { settled } from "../kit/onNeed";
+import { useSettled } from "../kit/onNeed";
 import { useConnection } from "../realtime/hooks";
 import { liveMessages } from "./liveMessages";
 import { messages } from "./messages";
@@ -11,7 +11,7 @@ const watchNetwork = (listener: () => void) => onlineManager.subscribe(listener)
 const bannerClass = "flex items-center justify-center gap-2 bg-warning-soft px-4 py-2 text-warning";
 
 export function ConnectionBanner() {
-  const [t, connected, connecting] = [useT(messages), useConnection(), settled.useValue()];
+  const [t, connected, connecting] = [useT(messages), useConnection(), useSettled()];
   const online = useSyncExternalStore(watchNetwork, () => onlineManager.isOnline());
   return (
     <div role="status" className="sticky top-(--top-bar) z-20">

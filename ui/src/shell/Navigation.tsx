@@ -2,7 +2,7 @@ import { Link, useLocation } from "@tanstack/react-router";
 import { useEffect, useRef, type FunctionComponent } from "react";
 import { useT } from "../i18n/language";
 import { cn } from "../kit/cn";
-import { settled, whenSettled } from "../kit/onNeed";
+import { useSettled, whenSettled } from "../kit/onNeed";
 import { messages } from "./messages";
 import { useSections } from "./sections";
 
@@ -14,7 +14,7 @@ export function Navigation({ className, onNavigate }: { className?: string; onNa
     .filter(({ to }) => `${path}/`.startsWith(`${to}/`))
     .sort((a, b) => b.to.length - a.to.length);
   const list = useRef<HTMLElement>(null);
-  useEffect(() => void whenSettled(() => showCurrent(list.current)), [current?.to]);
+  useEffect(() => whenSettled(() => showCurrent(list.current)), [current?.to]);
   return (
     <nav ref={list} aria-label={t("navigation")} className={cn("flex flex-col gap-5", className)}>
       {sections.map(({ title, entries }, index) => (
@@ -53,5 +53,5 @@ function showCurrent(list: HTMLElement | null) {
 
 /** A badge's calls wait for those of the first page. */
 function Later({ what: Badge }: { what: FunctionComponent }) {
-  return settled.useValue() && <Badge />;
+  return useSettled() && <Badge />;
 }

@@ -4,7 +4,7 @@ import { queryClient } from "../api/queryClient";
 import { personKey, type Person } from "../hooks/people";
 import { meQuery, tenantQuery, type Me } from "../hooks/session";
 import { languageChoice } from "../i18n/language";
-import { settled } from "../kit/onNeed";
+import { runWaiting } from "../kit/onNeed";
 
 interface Reply {
   path: string;
@@ -39,6 +39,19 @@ function keepPeople(people: Person[]) {
   for (const person of people) queryClient.setQueryData(personKey(person.id), person);
 }
 
+/** The call that headstart.go made while the scripts were loading. Its reply is undefined if it failed. */
+declare global {
+  var headStart: { body: string; reply: Promise<Response | undefined> } | undefined;
+}
+
+/** One that was guessed wrong is waited for too, since the cookie that it sets must not come last. */
+async function takeHeadStart(request: Request) {
+  const early = globalThis.headStart;
+  globalThis.headStart = undefined;
+  const reply = await early?.reply;
+  return reply && early?.body === (await request.clone().text()) ? reply : undefined;
+}
+
 /** The server sends a page's first replies with it. Each answers one call, until the page settles or changes data. */
 export function takeFirstReplies() {
   const block = document.getElementById("first-replies");
@@ -60,10 +73,10 @@ export function takeFirstReplies() {
   const { send } = transport;
   let [underWay, turns] = [0, 0];
   const settle = () => {
-    if (settled.get()) return;
+    if (transport.send === send) return;
     transport.send = send;
     notifyManager.setScheduler(defaultScheduler);
-    settled.set(true);
+    runWaiting();
   };
   const settleIfQuiet = () => {
     const turn = ++turns;
@@ -71,13 +84,15 @@ export function takeFirstReplies() {
   };
   transport.send = async (request) => {
     // Starting a flow changes nothing that a page has read.
-    if (request.method !== "GET" && !request.url.endsWith("/auth/flows")) replies.clear();
+    const startsFlow = request.url.endsWith("/auth/flows");
+    if (request.method !== "GET" && !startsFlow) replies.clear();
     const key = keyOf(request.url);
     const reply = replies.get(key);
     replies.delete(key);
     underWay++;
     try {
-      return reply ? respond(reply) : await send(request);
+      if (reply) return respond(reply);
+      return (startsFlow && (await takeHeadStart(request))) || (await send(request));
     } finally {
       underWay--;
       settleIfQuiet();

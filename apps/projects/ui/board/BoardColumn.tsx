@@ -7,6 +7,7 @@ import { messages } from "../messages";
 import { QuickAdd } from "../QuickAdd";
 import { ColumnMenu } from "../settings/columns";
 import { Card } from "./Card";
+import type { OnPress } from "./Dragging";
 import { cardLink, withMoves } from "./places";
 import type { Moving } from "./useMoving";
 
@@ -15,9 +16,10 @@ interface BoardColumnProps {
   column: Column;
   filters: Filters;
   moving: Moving;
+  onPress: OnPress;
 }
 
-export function BoardColumn({ project, column, filters, moving }: BoardColumnProps) {
+export function BoardColumn({ project, column, filters, moving, onPress }: BoardColumnProps) {
   const [t, format, rights, name] = [useT(messages), useFormat(), useRights(project), useColumnName()(column)];
   const { id } = project;
   const query = { ...filters.query, column_id: column.id, subtask: false };
@@ -53,7 +55,14 @@ export function BoardColumn({ project, column, filters, moving }: BoardColumnPro
         {cards.length > 0 && arrived && (
           <ul className="flex flex-col gap-2">
             {cards.map((task) => (
-              <Card key={task.id} task={task} labels={project.labels} movable={rights.change(task)} moving={moving} />
+              <Card
+                key={task.id}
+                task={task}
+                labels={project.labels}
+                movable={rights.change(task)}
+                moving={moving}
+                onPress={onPress}
+              />
             ))}
           </ul>
         )}

@@ -1,11 +1,11 @@
-import { useDraggable } from "@dnd-kit/core";
 import { Avatar, cn, usePeople, useT } from "@oselia/ui";
 import { Link } from "@tanstack/react-router";
 import { ListChecks, MessageSquare, TextAlignStart, type LucideIcon } from "lucide-react";
-import type { ReactNode } from "react";
+import type { ReactNode, SyntheticEvent } from "react";
 import type { Label, Task } from "../data";
 import { DueDate, PriorityMark, TaskLabels } from "../marks";
 import { messages } from "../messages";
+import type { OnPress } from "./Dragging";
 import type { Moving } from "./useMoving";
 
 export const moveHintId = "projects-move-hint";
@@ -15,11 +15,18 @@ interface CardProps {
   labels: Label[];
 }
 
-export function Card({ task, labels, movable, moving }: CardProps & { movable: boolean; moving: Moving }) {
-  const { setNodeRef, listeners } = useDraggable({ id: task.id, data: task, disabled: !movable });
+interface MovableProps extends CardProps {
+  movable: boolean;
+  moving: Moving;
+  onPress: OnPress;
+}
+
+export function Card({ task, labels, movable, moving, onPress }: MovableProps) {
+  const press = (event: SyntheticEvent<HTMLElement>) => movable && onPress(event, task);
   const heldBy = moving.held?.task.id === task.id && moving.held.by;
   return (
-    <li ref={setNodeRef} {...listeners} data-task={task.id} className="touch-manipulation select-none">
+    // eslint-disable-next-line jsx-a11y/no-noninteractive-element-interactions -- its link moves it by keyboard
+    <li onMouseDown={press} onTouchStart={press} data-task={task.id} className="touch-manipulation select-none">
       <CardFace
         task={task}
         labels={labels}
