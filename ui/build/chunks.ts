@@ -2,13 +2,12 @@ import type { Rolldown } from "vite";
 import { isUkrainian } from "./texts.ts";
 
 /** These bring a library with them, or are rarely drawn with a page. */
-const heavyKit = /\/kit\/(Markdown|parseMarkdown|entities|layers|Modal|Tabs|Trend)\./;
+const heavyKit = /\/kit\/(Markdown|parseMarkdown|entities|layers|Modal|Trend)\./;
 
 const inShell = (id: string) => /\/ui\/(index\.html$|src\/(main\.tsx$|kit\/|hooks\/))/.test(id) && !heavyKit.test(id);
 
 /** What visits start on. Each is one file, with all that it imports and that no earlier one has. */
 const starts = {
-  tabs: /\/kit\/Tabs\.tsx$/,
   markdown: /\/kit\/Markdown\.tsx$/,
   "sign-in": /\/pages\/auth\/SignInPage\.tsx$/,
   pricing: /\/pages\/billing\/PricingPage\.tsx$/,

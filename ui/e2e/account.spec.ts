@@ -110,3 +110,22 @@ test("language and theme are chosen on the first screen, and the theme is set be
   await page.reload();
   await expect(page.locator("body")).toHaveCSS("background-color", "rgb(14, 15, 18)");
 });
+
+test("tabs are one stop, and are chosen by the arrows, Home and End", async ({ page, demo }) => {
+  await signIn(page, demo("acme"), "member", "/account");
+  const tabs = page.getByRole("tab");
+  await tabs.first().focus();
+  for (const [key, index] of [
+    ["ArrowLeft", -1],
+    ["ArrowRight", 0],
+    ["End", -1],
+    ["Home", 0],
+    ["ArrowRight", 1],
+  ] as const) {
+    await page.keyboard.press(key);
+    await expect(tabs.nth(index)).toBeFocused();
+    await expect(tabs.nth(index)).toHaveAttribute("aria-selected", "true");
+  }
+  await page.keyboard.press("Tab");
+  await expect(page.getByRole("tabpanel", { name: await tabs.nth(1).innerText() })).toBeFocused();
+});

@@ -1,5 +1,4 @@
-import { Tabs as Radix } from "radix-ui";
-import type { ReactNode } from "react";
+import { useId, type KeyboardEvent, type ReactNode } from "react";
 
 interface TabsProps<T extends string> {
   label: string;
@@ -8,25 +7,52 @@ interface TabsProps<T extends string> {
   tabs: readonly { value: T; label: string; content: ReactNode }[];
 }
 
+/** The arrows, Home and End choose a tab, as WAI-ARIA's pattern has it. */
 export function Tabs<T extends string>({ label, value, onChange, tabs }: TabsProps<T>) {
+  const id = useId();
+  const chosen = tabs.find((tab) => tab.value === value);
+
+  function step(event: KeyboardEvent, from: number) {
+    const to = { ArrowLeft: from - 1, ArrowRight: (from + 1) % tabs.length, Home: 0, End: -1 }[event.key];
+    const next = to === undefined || event.altKey || event.ctrlKey || event.metaKey ? undefined : tabs.at(to);
+    if (!next) return;
+    event.preventDefault();
+    document.getElementById(`${id}-${next.value}`)?.focus();
+    onChange(next.value);
+  }
+
   return (
-    <Radix.Root value={value} onValueChange={(chosen) => onChange(chosen as T)}>
-      <Radix.List aria-label={label} className="flex flex-wrap gap-x-5 shadow-[inset_0_-1px_var(--color-line)]">
-        {tabs.map((tab) => (
-          <Radix.Trigger
+    <div>
+      <div role="tablist" aria-label={label} className="flex flex-wrap gap-x-5 shadow-[inset_0_-1px_var(--color-line)]">
+        {tabs.map((tab, index) => (
+          <button
             key={tab.value}
-            value={tab.value}
+            id={`${id}-${tab.value}`}
+            type="button"
+            role="tab"
+            aria-selected={tab === chosen}
+            aria-controls={tab === chosen ? id : undefined}
+            tabIndex={tab === (chosen ?? tabs[0]) ? 0 : -1}
+            onClick={() => tab !== chosen && onChange(tab.value)}
+            onKeyDown={(event) => step(event, index)}
             className="h-10 border-b-2 border-transparent px-0.5 font-medium whitespace-nowrap text-muted outline-offset-2 hover:text-ink aria-selected:border-brand aria-selected:text-ink"
           >
             {tab.label}
-          </Radix.Trigger>
+          </button>
         ))}
-      </Radix.List>
-      {tabs.map((tab) => (
-        <Radix.Content key={tab.value} value={tab.value} className="mt-5 rounded-lg">
-          {tab.content}
-        </Radix.Content>
-      ))}
-    </Radix.Root>
+      </div>
+      {chosen && (
+        <div
+          key={value}
+          id={id}
+          role="tabpanel"
+          aria-labelledby={`${id}-${value}`}
+          tabIndex={0}
+          className="mt-5 rounded-lg"
+        >
+          {chosen.content}
+        </div>
+      )}
+    </div>
   );
 }
