@@ -1,4 +1,4 @@
-import { Button, cn, IconButton, Loaded, useCan, useOnline, useRefetch, useT } from "@oselia/ui";
+import { Button, cn, IconButton, Loaded, useCan, useConnection, useOnline, useRefetch, useT } from "@oselia/ui";
 import { useQuery } from "@tanstack/react-query";
 import { Link } from "@tanstack/react-router";
 import { ArrowLeft, Compass, Plus, Search, ShieldCheck } from "lucide-react";
@@ -58,18 +58,20 @@ const linkClass =
 
 /** Fetches the counts of who is online when that changes: the larger the workspace, the less often. */
 function useOnlineCounts() {
-  const online = useOnline();
+  const [online, connected] = [useOnline(), useConnection()];
   const refetch = useEffectEvent(useRefetch(keys.rooms(), 0));
   const timer = useRef(0);
   const seen = useRef(online);
   useEffect(() => {
     if (seen.current === online) return;
     seen.current = online;
+    // The first list is as old as the counts, and connecting fetches those anyway.
+    if (!connected) return;
     timer.current ||= window.setTimeout(() => {
       timer.current = 0;
       refetch();
     }, 30 * online.size);
-  }, [online]);
+  }, [online, connected]);
   return online;
 }
 

@@ -1,5 +1,5 @@
 import { api, unwrap, useConnection, useUserEvents } from "@oselia/ui";
-import { useEffect, useEffectEvent, useState, useSyncExternalStore } from "react";
+import { useDeferredValue, useEffect, useEffectEvent, useState, useSyncExternalStore } from "react";
 import { inRoom, type ChatEvent, type Room } from "../data";
 import { Feed } from "../feed";
 import { useOutgoing } from "../outbox";
@@ -28,7 +28,10 @@ function createFeed(id: string, thread?: string) {
  * A component that uses it needs a new React key for another. */
 export function useFeed(room: Room, thread: string | undefined, at: number | undefined, start: number | undefined) {
   const [feed] = useState(() => createFeed(room.id, thread));
-  const state = useSyncExternalStore(feed.subscribe, () => feed.state);
+  const [unopened] = useState(feed.state);
+  const latest = useSyncExternalStore(feed.subscribe, () => feed.state);
+  // The first page of messages is drawn in slices.
+  const state = useDeferredValue(latest.edition > 0) || latest.edition === 0 ? latest : unopened;
   useEffect(() => {
     if (at !== undefined || feed.state.edition === 0) void feed.open(at ?? start);
   }, [feed, at, start]);

@@ -60,11 +60,17 @@ export function useScrolling(feed: Feed, state: FeedState) {
   }
 
   const settle = useEffectEvent(() => {
-    if (!scroller.current) return;
+    // The feed may have its first messages before they are drawn.
+    if (!scroller.current || state.edition === 0) return;
     restore(scroller.current);
     fetchNear(scroller.current);
   });
-  useLayoutEffect(() => settle(), [state]);
+  useLayoutEffect(() => {
+    if (place.current.edition > 0) return settle();
+    // The first layout is the longest, so it is left to the frame and not added to the render's task.
+    const frame = requestAnimationFrame(() => settle());
+    return () => cancelAnimationFrame(frame);
+  }, [state]);
   useEffect(() => {
     const observer = new ResizeObserver(() => settle());
     for (const element of [scroller.current, scroller.current?.firstElementChild])
