@@ -1,5 +1,5 @@
 import type { Page } from "@playwright/test";
-import { callApi, expect, signIn, test } from "./harness";
+import { accountOf, callApi, expect, signIn, submitSignIn, test } from "./harness";
 
 interface Budget {
   /** The compressed size of the page, its scripts and its styles. */
@@ -38,8 +38,21 @@ const create = async (page: Page, path: string, body: object) =>
 
 test("public pages draw from the files that come with them, within their budgets", async ({ page, demo }) => {
   const [content, calls] = ["[autocomplete^=username]", /\/auth\/flows$/];
-  await expectWithin(page, `${demo("acme").url}/sign-in`, { kilobytes: 190, files: 4, content, calls });
-  await expectWithin(page, `${demo("school").url}/pricing`, { kilobytes: 190, files: 5, content: "main h2" });
+  await expectWithin(page, `${demo("acme").url}/sign-in`, { kilobytes: 184, files: 4, content, calls });
+  await expectWithin(page, `${demo("school").url}/pricing`, { kilobytes: 175, files: 4, content: "main h2" });
+});
+
+test("the sign-in page starts its flow before its scripts arrive, and only once", async ({ page, demo }) => {
+  const started: string[] = [];
+  page.on("request", (request) => request.url().endsWith("/auth/flows") && started.push(request.method()));
+  const begun = page.waitForResponse("**/auth/flows");
+  await page.route("**/*.js", (route) => begun.then(() => route.continue()));
+  await page.goto(`${demo("acme").url}/projects`);
+  await expect(page.locator("[autocomplete^=username]")).toBeVisible();
+  await page.reload();
+  await submitSignIn(page, accountOf(demo("acme"), "member"));
+  await expect(page).toHaveURL(/\/projects$/);
+  expect(started).toEqual(["POST"]);
 });
 
 test("the apps' pages draw their data with no further call, within their budgets", async ({ page, workspace }) => {
@@ -51,12 +64,12 @@ test("the apps' pages draw their data with no further call, within their budgets
   const companion = await create(page, "/tutor/companions", { name: "Euclid", subject: "maths", topic: "Triangles" });
 
   const budgets: Record<string, Budget> = {
-    "/projects": { kilobytes: 190, files: 5, content: "main >> text=Launch" },
-    [`/projects/${project}`]: { kilobytes: 210, files: 6, content: "text=Write the notes", calls: /\/tasks$/ },
-    [`/chat/rooms/${room}`]: { kilobytes: 224, files: 6, content: "strong >> text=live" },
-    "/tutor/companions": { kilobytes: 185, files: 4, content: "text=Triangles" },
-    [`/tutor/companions/${companion}`]: { kilobytes: 185, files: 4, content: "text=Triangles" },
-    "/tutor/journey": { kilobytes: 196, files: 6, content: "text=Each lesson will be here" },
+    "/projects": { kilobytes: 175, files: 4, content: "main >> text=Launch" },
+    [`/projects/${project}`]: { kilobytes: 184, files: 5, content: "text=Write the notes" },
+    [`/chat/rooms/${room}`]: { kilobytes: 210, files: 5, content: "strong >> text=live" },
+    "/tutor/companions": { kilobytes: 180, files: 4, content: "text=Triangles" },
+    [`/tutor/companions/${companion}`]: { kilobytes: 180, files: 4, content: "text=Triangles" },
+    "/tutor/journey": { kilobytes: 182, files: 5, content: "text=Each lesson will be here" },
   };
   for (const [path, budget] of Object.entries(budgets)) await expectWithin(page, workspace.url + path, budget);
 });
