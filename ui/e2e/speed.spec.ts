@@ -85,11 +85,19 @@ test("a stranger's pages log no error, and describe themselves", async ({ page, 
     expect((await page.goto(url + path))?.status()).toBe(200);
     await expect(page.locator("main h1")).toBeVisible();
     // The font is the last thing that a page loads.
-    await expect(page.locator("html")).toHaveAttribute("data-font", "loaded");
+    await expect.poll(() => page.evaluate(() => localStorage.getItem("oselia.font"))).toBe("loaded");
     await expect(page.locator("meta[name=description]")).toHaveAttribute("content", /\w/);
     await page.evaluate(() => localStorage.clear());
   }
   expect(logged).toEqual([]);
+});
+
+test("a browser's first page keeps its font, and the next one has Inter", async ({ page, demo }) => {
+  await page.goto(`${demo("school").url}/sign-in`);
+  await expect.poll(() => page.evaluate(() => localStorage.getItem("oselia.font"))).toBe("loaded");
+  await expect(page.locator("body")).toHaveCSS("font-family", /^"Before Inter"/);
+  await page.locator("a[href^='/sign-up']").click();
+  await expect(page.locator("body")).toHaveCSS("font-family", /^"Inter Variable"/);
 });
 
 test("a path with no page answers 404, and says so to a stranger too", async ({ page, workspace }) => {

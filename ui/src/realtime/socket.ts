@@ -19,7 +19,9 @@ export const connected = createStore(false);
 const addressed = new Map<string, Set<Listener>>();
 const subscribed = new Map<string, { subscription?: Subscription; listeners: Set<Listener> }>();
 
-const resync = (listeners: Set<Listener>) => listeners.forEach((listener) => listener.onResync());
+/** Each has a task of its own, since all are told at once and each starts calls. */
+const resync = (listeners: Set<Listener>) =>
+  listeners.forEach((listener) => setTimeout(() => listeners.has(listener) && listener.onResync()));
 
 async function loadSocket() {
   const { Centrifuge } = await import("centrifuge");

@@ -1,6 +1,15 @@
-/** The first page of a browser is drawn in a system font. index.html reads the key, to start later ones in Inter. */
-export async function loadFont() {
+import type { AnyRouter } from "@tanstack/react-router";
+
+/**
+ * A browser's first page is drawn in a system font, and keeps it, so that no text moves while it is read. Inter comes
+ * with the next one. index.html reads the key, to start later visits in it.
+ */
+export async function loadFont(router: AnyRouter) {
   await document.fonts.load('1em "Inter Variable"', document.body.textContent);
-  document.documentElement.dataset.font = "loaded";
+  const stop = router.subscribe("onBeforeNavigate", ({ pathChanged }) => {
+    if (!pathChanged) return;
+    document.documentElement.dataset.font = "loaded";
+    stop();
+  });
   localStorage.setItem("oselia.font", "loaded");
 }

@@ -21,38 +21,40 @@ function mount(parent: AnyRoute, { path, page, permission, children = [] }: AppR
   return route.addChildren(children.map((child) => mount(route, child)));
 }
 
-const root = createRootRoute({ component: Root });
+export function createShellRouter() {
+  const root = createRootRoute({ component: Root });
 
-const workspace = createRoute({
-  getParentRoute: () => root,
-  id: "workspace",
-  component: Workspace,
-});
+  const workspace = createRoute({
+    getParentRoute: () => root,
+    id: "workspace",
+    component: Workspace,
+  });
 
-const appRoutes = apps.map(({ name, routes }) => {
-  const app = createRoute({ getParentRoute: () => workspace, path: name, component: () => <Guard app={name} /> });
-  return app.addChildren(routes.map((route) => mount(app, route)));
-});
+  const appRoutes = apps.map(({ name, routes }) => {
+    const app = createRoute({ getParentRoute: () => workspace, path: name, component: () => <Guard app={name} /> });
+    return app.addChildren(routes.map((route) => mount(app, route)));
+  });
 
-export const router = createRouter({
-  routeTree: root.addChildren([
-    ...publicRoutes.map((route) => mount(root, route)),
-    workspace.addChildren([
-      ...consoleRoutes.map((route) => mount(workspace, route)),
-      ...appRoutes,
-      createRoute({ getParentRoute: () => workspace, path: "$", component: NotFound }),
+  return createRouter({
+    routeTree: root.addChildren([
+      ...publicRoutes.map((route) => mount(root, route)),
+      workspace.addChildren([
+        ...consoleRoutes.map((route) => mount(workspace, route)),
+        ...appRoutes,
+        createRoute({ getParentRoute: () => workspace, path: "$", component: NotFound }),
+      ]),
     ]),
-  ]),
-  // The default reads values as JSON, which would turn a search for "1.0" into the number 1.
-  parseSearch: (search) => Object.fromEntries(new URLSearchParams(search)),
-  stringifySearch: (search) => queryString(search).replace(/^./, "?$&"),
-  defaultPreload: "intent",
-  defaultErrorComponent: Crashed,
-  defaultNotFoundComponent: NotFound,
-  defaultPendingComponent: () => (
-    <Page>
-      <Loading />
-    </Page>
-  ),
-  scrollRestoration: true,
-});
+    // The default reads values as JSON, which would turn a search for "1.0" into the number 1.
+    parseSearch: (search) => Object.fromEntries(new URLSearchParams(search)),
+    stringifySearch: (search) => queryString(search).replace(/^./, "?$&"),
+    defaultPreload: "intent",
+    defaultErrorComponent: Crashed,
+    defaultNotFoundComponent: NotFound,
+    defaultPendingComponent: () => (
+      <Page>
+        <Loading />
+      </Page>
+    ),
+    scrollRestoration: true,
+  });
+}
