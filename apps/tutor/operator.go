@@ -18,7 +18,7 @@ import (
 
 // defaults are the operator's settings.
 type defaults struct {
-	stt, llm, tts                             stageDefault
+	stt, llm, tts                       stageDefault
 	voices, capacity, wait, dir, ollama string
 }
 
