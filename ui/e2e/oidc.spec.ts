@@ -169,7 +169,7 @@ test("an admin sets up a service, and rotates the keys", async ({ page, workspac
   ];
   await page.getByRole("button", { name: "Done" }).click();
 
-  await page.getByRole("checkbox", { name: "audit.read" }).click();
+  await page.getByRole("checkbox", { name: "Read the audit log" }).click();
   await page.getByLabel("Access token, minutes").fill("5");
   await expectAccessible(page);
   await page.getByRole("button", { name: "Save" }).click();
@@ -196,10 +196,10 @@ test("an admin sets up a service, and rotates the keys", async ({ page, workspac
 test("a member makes an API key, and revokes it", async ({ page, workspace }) => {
   await signIn(page, workspace, "member", "/account?tab=apps");
   await page.getByRole("button", { name: "New API key" }).click();
-  await page.getByLabel("Name").fill("Backup");
+  await page.getByRole("textbox", { name: "Name" }).fill("Backup");
   await page.getByRole("button", { name: "Create" }).click();
   await expect(page.getByRole("alert")).toHaveText("Choose at least one permission.");
-  await page.getByRole("checkbox", { name: "projects.read" }).click();
+  await page.getByRole("checkbox", { name: "See projects and tasks" }).click();
   await expectAccessible(page);
   await page.getByRole("button", { name: "Create" }).click();
   const headers = { Authorization: `Bearer ${await page.getByLabel("API key", { exact: true }).inputValue()}` };

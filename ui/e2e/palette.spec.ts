@@ -20,6 +20,11 @@ test("the palette opens pages, tabs and what apps find, and runs actions, by key
   await expectAccessible(page);
   await page.keyboard.press("Enter");
   await expect(page).toHaveURL(/\/admin\/audit$/);
+  await expect(page.getByRole("main")).toBeFocused();
+
+  await ask(page, "password");
+  await expect(options(page).first()).toContainText("Sign-in");
+  await page.keyboard.press("Escape");
 
   await ask(page, "settings brand");
   await page.keyboard.press("Enter");

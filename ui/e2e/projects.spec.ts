@@ -382,3 +382,14 @@ for (const { name, ...options } of [
     });
   });
 }
+
+test("Enter on a form's toggle changes it, and does not send the form", async ({ page, workspace }) => {
+  await signIn(page, workspace, "manager", "/projects");
+  await button(page, "New project").click();
+  await page.getByLabel("Name").fill("Salaries");
+  await page.getByLabel(/^Private/).press("Enter");
+  await expect(page.getByLabel(/^Private/)).toBeChecked();
+  await page.getByLabel("Name").press("Enter");
+  await expect(page.getByRole("heading", { name: "Salaries", level: 1 })).toBeVisible();
+  expect(await callApi(page, "GET", "/projects")).toMatchObject({ items: [{ private: true }] });
+});

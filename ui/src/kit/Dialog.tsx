@@ -35,9 +35,11 @@ interface FormDialogProps extends DialogProps {
   /** The dialog closes when this succeeds, and shows its error when it fails. */
   onSubmit: FormProps["onSubmit"];
   danger?: boolean;
+  /** In place of "Cancel", where the action itself is to cancel something. */
+  dismiss?: string;
 }
 
-export function FormDialog({ action, onSubmit, danger, children, ...rest }: FormDialogProps) {
+export function FormDialog({ action, onSubmit, danger, dismiss, children, ...rest }: FormDialogProps) {
   const t = useT(common);
   return (
     <Dialog {...rest} role={danger ? "alertdialog" : undefined}>
@@ -49,7 +51,7 @@ export function FormDialog({ action, onSubmit, danger, children, ...rest }: Form
       >
         {children}
         <div className="flex flex-wrap justify-end gap-2 not-first:mt-2">
-          <Button onClick={rest.onClose}>{t("cancel")}</Button>
+          <Button onClick={rest.onClose}>{dismiss ?? t("cancel")}</Button>
           <SubmitButton variant={danger ? "danger" : "primary"}>{action}</SubmitButton>
         </div>
       </Form>

@@ -59,7 +59,7 @@ export function PasswordInput(props: ComponentProps<"input">) {
 }
 
 /** Holds what is being typed, and reports it once the typing pauses. */
-function useSettled(value: string, onChange: (value: string) => void) {
+function usePaused(value: string, onChange: (value: string) => void) {
   const [text, setText] = useState(value);
   const [seen, setSeen] = useState(value);
   const [sent, setSent] = useState<string>();
@@ -89,15 +89,15 @@ interface FilterProps {
 
 /** A day as YYYY-MM-DD, for a filter that is kept in the URL. */
 export function DateInput({ value, onChange, className }: FilterProps) {
-  return <Input type="date" max="9998-12-31" {...useSettled(value, onChange)} className={className} />;
+  return <Input type="date" max="9998-12-31" {...usePaused(value, onChange)} className={className} />;
 }
 
 export function SearchInput({ label, value, onChange, className }: FilterProps & { label: string }) {
-  const settled = useSettled(value, onChange);
+  const paused = usePaused(value, onChange);
   return (
     <div className={cn("relative min-w-0", className)}>
       <Search className="pointer-events-none absolute top-2.5 left-3 text-muted" />
-      <Input type="search" aria-label={label} placeholder={label} maxLength={200} {...settled} className="pl-9" />
+      <Input type="search" aria-label={label} placeholder={label} maxLength={200} {...paused} className="pl-9" />
     </div>
   );
 }

@@ -22,7 +22,7 @@ export function Segmented<T extends string>({ label, value, onChange, options, c
       {options.map(({ value: choice, label, icon: Icon }) => (
         <label
           key={choice}
-          className="relative flex h-8 grow items-center justify-center gap-1.5 rounded-md border border-transparent px-2.5 font-medium whitespace-nowrap text-muted hover:text-ink has-checked:border-line-strong has-checked:bg-raised has-checked:text-ink has-checked:shadow-xs"
+          className="relative flex h-8 grow items-center justify-center gap-1.5 rounded-md border border-transparent px-2.5 font-medium whitespace-nowrap text-muted hover:text-ink has-checked:border-line-strong has-checked:bg-raised has-checked:text-ink has-checked:shadow-xs forced-colors:not-has-checked:border-[Canvas]"
         >
           <input
             type="radio"

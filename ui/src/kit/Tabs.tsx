@@ -35,7 +35,7 @@ export function Tabs<T extends string>({ label, value, onChange, tabs }: TabsPro
             tabIndex={tab === (chosen ?? tabs[0]) ? 0 : -1}
             onClick={() => tab !== chosen && onChange(tab.value)}
             onKeyDown={(event) => step(event, index)}
-            className="h-10 border-b-2 border-transparent px-0.5 font-medium whitespace-nowrap text-muted outline-offset-2 hover:text-ink aria-selected:border-brand aria-selected:text-ink"
+            className="h-10 border-b-2 border-transparent px-0.5 font-medium whitespace-nowrap text-muted outline-offset-2 hover:text-ink aria-selected:border-brand aria-selected:text-ink forced-colors:not-aria-selected:border-[Canvas]"
           >
             {tab.label}
           </button>

@@ -1,4 +1,5 @@
 import { Check } from "lucide-react";
+import type { KeyboardEvent } from "react";
 import { cn } from "./cn";
 
 interface ToggleProps {
@@ -10,6 +11,13 @@ interface ToggleProps {
   className?: string;
 }
 
+/** Enter would send the form, with the opposite of the choice that was meant. */
+function toggleOnEnter(event: KeyboardEvent<HTMLInputElement>) {
+  if (event.key !== "Enter" || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  event.currentTarget.click();
+}
+
 export function Checkbox({ label, hideLabel, onChange, className, ...rest }: ToggleProps) {
   return (
     <label className={cn("relative inline-flex min-h-6 items-center gap-2", className)}>
@@ -18,6 +26,7 @@ export function Checkbox({ label, hideLabel, onChange, className, ...rest }: Tog
           {...rest}
           type="checkbox"
           onChange={({ target }) => onChange(target.checked)}
+          onKeyDown={toggleOnEnter}
           className="peer size-4.5 appearance-none rounded-[5px] border border-control bg-raised checked:border-brand checked:bg-brand enabled:cursor-pointer disabled:opacity-50"
         />
         <Check
@@ -39,9 +48,10 @@ export function Switch({ label, hideLabel, onChange, className, ...rest }: Toggl
           type="checkbox"
           role="switch"
           onChange={({ target }) => onChange(target.checked)}
-          className="peer h-5 w-9 appearance-none rounded-full bg-control transition-colors checked:bg-brand enabled:cursor-pointer"
+          onKeyDown={toggleOnEnter}
+          className="peer h-5 w-9 appearance-none rounded-full bg-control transition-colors checked:bg-brand enabled:cursor-pointer forced-colors:border"
         />
-        <span className="pointer-events-none absolute top-0.5 left-0.5 size-4 rounded-full bg-white shadow-xs transition-transform peer-checked:translate-x-4" />
+        <span className="pointer-events-none absolute top-0.5 left-0.5 size-4 rounded-full bg-white shadow-xs transition-transform peer-checked:translate-x-4 forced-colors:bg-[CanvasText]" />
       </span>
       <span className={cn(hideLabel && "sr-only")}>{label}</span>
     </label>

@@ -28,12 +28,15 @@ export function returnFocus(openers: HTMLElement[]) {
   // A link may have been drawn anew meanwhile, like a card that changed column.
   const href = openers.at(-1)?.getAttribute("href");
   const twin = () => [...document.links].find((link) => link.getAttribute("href") === href);
-  const target = openers.find((opener) => opener.isConnected) ?? twin();
-  target?.focus();
+  const target = openers.find((opener) => opener.isConnected && opener !== document.body) ?? twin();
+  const main = document.querySelector("main");
+  if (target) target.focus();
+  else main?.focus({ preventScroll: true });
   if (!href) return;
   // Or it is yet to be, when what the dialog saved reaches the page.
   const redrawn = new MutationObserver(() => {
-    if (!target?.isConnected && document.activeElement === document.body) twin()?.focus({ preventScroll: true });
+    const lost = document.activeElement === document.body || document.activeElement === main;
+    if (lost && !target?.isConnected) twin()?.focus({ preventScroll: true });
   });
   redrawn.observe(document.body, { childList: true, subtree: true });
   setTimeout(() => redrawn.disconnect(), redrawWaitMs);

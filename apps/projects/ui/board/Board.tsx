@@ -16,10 +16,12 @@ export function Board({ project, filters }: { project: Project; filters: Filters
   const [t, rights, settled] = [useT(messages), useRights(project), useSettled()];
   const moving = useMoving(project, filters.query.sort === "position");
   const dragging = useRef<OnPress>(null);
+  const [pointedAt, setPointedAt] = useState(false);
   const [adding, setAdding] = useState(false);
   return (
     <>
       <div
+        onPointerMove={pointedAt ? undefined : () => setPointedAt(true)}
         onPointerDownCapture={moving.held?.by === "keyboard" ? moving.cancel : undefined}
         className="relative -mx-4 flex min-h-0 grow scroll-px-8 items-start gap-3 overflow-x-auto px-4 pb-2 sm:-mx-8 sm:px-8"
       >
@@ -44,7 +46,9 @@ export function Board({ project, filters }: { project: Project; filters: Filters
           />
         )}
       </div>
-      <Suspense>{settled && <Dragging ref={dragging} labels={project.labels} moving={moving} />}</Suspense>
+      <Suspense>
+        {(settled || pointedAt) && <Dragging ref={dragging} labels={project.labels} moving={moving} />}
+      </Suspense>
       <p id={moveHintId} hidden>
         {t("moveHint")}
       </p>

@@ -129,6 +129,7 @@ export function Subscription({ payer, overview }: { payer: Payer; overview: Over
           title={t(`${asking}.title`, { plan: own.name })}
           description={behind ? t("cancel.now") : t(`${asking}.text`, { date: format.date(own.until) })}
           action={t(asking === "cancel" ? "cancelSubscription" : "pause")}
+          dismiss={t("keepPlan")}
           onSubmit={() => act(asking)}
           onClose={() => setAsking(undefined)}
         />

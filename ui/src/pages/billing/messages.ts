@@ -65,6 +65,7 @@ export const messages = defineMessages({
     "pause.title": "Pause {plan}?",
     "pause.text":
       "You keep it until {date}. After that nothing is charged until you reactivate it, and nothing is deleted.",
+    keepPlan: "Keep the plan",
     cancelSubscription: "Cancel subscription",
     "cancel.title": "Cancel {plan}?",
     "cancel.text": "You keep it until {date}, and can change your mind until then. Nothing is deleted.",
@@ -202,6 +203,7 @@ export const messages = defineMessages({
     "pause.title": "Призупинити «{plan}»?",
     "pause.text":
       "Тариф діятиме до {date}, а далі плата не стягуватиметься, доки ви його не відновите. Нічого не буде видалено.",
+    keepPlan: "Залишити тариф",
     cancelSubscription: "Скасувати підписку",
     "cancel.title": "Скасувати «{plan}»?",
     "cancel.text": "Тариф діятиме до {date}, і доти можна передумати. Нічого не буде видалено.",

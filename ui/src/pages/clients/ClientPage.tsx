@@ -1,6 +1,6 @@
 import { useQuery } from "@tanstack/react-query";
-import { Link, useNavigate } from "@tanstack/react-router";
-import { ArrowLeft, Ellipsis, KeyRound, Pause, Play, Trash2 } from "lucide-react";
+import { useNavigate } from "@tanstack/react-router";
+import { Ellipsis, KeyRound, Pause, Play, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { api, unwrap } from "../../api/client";
 import { useAction } from "../../hooks/action";
@@ -13,7 +13,7 @@ import { Field } from "../../kit/Field";
 import { Select } from "../../kit/Input";
 import { Loaded } from "../../kit/Loaded";
 import { Menu, MenuItem } from "../../kit/Menu";
-import { Card, Page, PageHeader } from "../../kit/Page";
+import { BackLink, Card, Page, PageHeader } from "../../kit/Page";
 import { Alert } from "../../kit/States";
 import { toast } from "../../kit/Toast";
 import { ClientForm } from "./ClientForm";
@@ -55,19 +55,13 @@ function Details({ client }: { client: Client }) {
     toast.success(t("deleted"));
   }
 
-  const back = (
-    <Link to="/admin/clients" className="inline-flex items-center gap-1.5 hover:text-ink">
-      <ArrowLeft />
-      {t("allClients")}
-    </Link>
-  );
   return (
     <>
       <PageHeader
         title={client.name}
         description={t(`kind.${kindOf(client)}`)}
         badge={<ClientBadges client={client} />}
-        back={back}
+        back={<BackLink to="/admin/clients">{t("allClients")}</BackLink>}
       >
         {!operators && client.auth_method === "client_secret" && (
           <Button icon={KeyRound} onClick={() => setDialog("secret")}>

@@ -99,7 +99,7 @@ function Clients({ onAdd }: { onAdd: () => void }) {
   );
   return (
     <div className="flex flex-col gap-4">
-      <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
+      <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="w-full sm:w-72" />
       <PagedList list={list} empty={empty}>
         {(rows) => <Table label={t("clients")} rows={rows} columns={columns} />}
       </PagedList>

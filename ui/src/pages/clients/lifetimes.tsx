@@ -24,7 +24,7 @@ export function readLifetimes(value: (name: string) => string) {
 export function LifetimeFields({ saved, whenEmpty }: { saved: Lifetimes; whenEmpty: (name: string) => string }) {
   const t = useT(messages);
   return (
-    <div className="grid gap-4 sm:grid-cols-2">
+    <div className="grid items-end gap-4 sm:grid-cols-2">
       {names.map((name) => (
         <Field key={name} name={name} label={t(name)}>
           <Input

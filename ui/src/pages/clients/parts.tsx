@@ -8,8 +8,7 @@ import { Field } from "../../kit/Field";
 import { useFieldError } from "../../kit/Form";
 import { Input, Textarea } from "../../kit/Input";
 import { Alert } from "../../kit/States";
-import { Checkbox } from "../../kit/Toggle";
-import { toggled } from "../../kit/toggled";
+import { PermissionList } from "../team/PermissionList";
 import { messages } from "./messages";
 
 export function Copyable({ label, value }: { label: string; value: string }) {
@@ -54,21 +53,11 @@ export function UrlList({ name, label, hint, urls }: { name: string; label: stri
 /** Offers what the reader holds, and shows what has been chosen beyond that. */
 export function PermissionPicker({ value, onChange }: { value: string[]; onChange: (value: string[]) => void }) {
   const [t, me, problem] = [useT(messages), useMe(), useFieldError("scopes")];
-  const [offered] = useState(() => [...new Set([...me.permissions, ...value])].sort());
+  const [offered] = useState(() => [...me.permissions, ...value].sort());
   return (
     <fieldset data-field="scopes" className="min-w-0">
-      <legend className="mb-1.5 font-medium">{t("permissions")}</legend>
-      <div className="gap-x-4 rounded-lg border px-3 py-2 font-mono text-[13px] sm:columns-[11rem]">
-        {offered.map((name) => (
-          <Checkbox
-            key={name}
-            label={name}
-            checked={value.includes(name)}
-            onChange={(on) => onChange(toggled(value, name, on))}
-            className="flex min-h-7 break-inside-avoid"
-          />
-        ))}
-      </div>
+      <legend className="font-medium">{t("permissions")}</legend>
+      <PermissionList names={offered} value={value} onChange={onChange} />
       {problem && (
         <p role="alert" className="mt-1.5 text-[13px] text-danger">
           {problem}

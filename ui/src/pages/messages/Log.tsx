@@ -67,7 +67,7 @@ export function Log() {
   return (
     <div className="flex flex-col gap-4">
       <div className="flex flex-wrap gap-2">
-        <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
+        <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="w-full sm:w-72" />
         <FilterSelect
           label={t("status")}
           any={t("anyStatus")}

@@ -120,7 +120,7 @@ export const messages = defineMessages({
     "builtIn.simulated": "Демонстраційний шлюз",
     operatorText: "Надається разом із сервісом.",
     inboxText: "Листи не виходять за межі сервісу. Прочитати їх може лише оператор.",
-    simulated: "Симуляція",
+    simulated: "Імітація",
     openInbox: "Відкрити демонстраційну скриньку",
     demoInbox: "Скринька",
     demoText: "У демонстрації листи й SMS надходять сюди, і прочитати їх може будь-хто.",

@@ -54,7 +54,7 @@ export function Jobs() {
   return (
     <>
       <div className="flex flex-wrap gap-2">
-        <SearchInput label={t("searchJobs")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
+        <SearchInput label={t("searchJobs")} value={q} onChange={(q) => setSearch({ q })} className="w-full sm:w-72" />
         <Select
           aria-label={t("status")}
           value={state}

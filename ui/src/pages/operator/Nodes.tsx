@@ -1,7 +1,8 @@
 import { useQuery } from "@tanstack/react-query";
 import { CircleCheck, CircleX, TriangleAlert } from "lucide-react";
 import { api, unwrap } from "../../api/client";
-import { useFormat, useT } from "../../i18n/language";
+import { useFormat, useLanguage, useT } from "../../i18n/language";
+import { translate } from "../../i18n/messages";
 import { Badge } from "../../kit/Badge";
 import { Loaded } from "../../kit/Loaded";
 import { Row, Rows } from "../../kit/Rows";
@@ -14,7 +15,7 @@ const looks = {
 } as const;
 
 export function Nodes() {
-  const [t, format] = [useT(messages), useFormat()];
+  const [t, format, language] = [useT(messages), useFormat(), useLanguage()];
   const nodes = useQuery({
     queryKey: ["operator", "nodes"],
     queryFn: () => unwrap(api.GET("/operator/nodes")),
@@ -40,7 +41,7 @@ export function Nodes() {
                   <Row
                     key={check + detail}
                     icon={looks[status].icon}
-                    title={check}
+                    title={translate(messages, language, `check.${check}`) ?? check}
                     badge={<Badge tone={looks[status].tone}>{t(`verdict.${status}`)}</Badge>}
                     detail={<span lang="en">{detail}</span>}
                   />

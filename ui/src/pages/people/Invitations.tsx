@@ -89,7 +89,12 @@ export function Invitations({ onInvite, onRenewed }: { onInvite: () => void; onR
 
   return (
     <div className="flex flex-col gap-4">
-      <SearchInput label={t("searchInvitations")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
+      <SearchInput
+        label={t("searchInvitations")}
+        value={q}
+        onChange={(q) => setSearch({ q })}
+        className="w-full sm:w-72"
+      />
       <PagedList list={list} empty={empty}>
         {(rows) => <Table label={t("invitations")} rows={rows} columns={columns} />}
       </PagedList>

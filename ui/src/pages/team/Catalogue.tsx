@@ -68,7 +68,7 @@ export function Catalogue<Item extends { id: string; name: string; description: 
           </Button>
         )}
       </PageHeader>
-      <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="sm:w-72" />
+      <SearchInput label={t("search")} value={q} onChange={(q) => setSearch({ q })} className="w-full sm:w-72" />
       <PagedList list={list} empty={empty}>
         {(rows) => <Table label={t(kind)} rows={rows} columns={[named, ...columns, ...(manages ? [actions] : [])]} />}
       </PagedList>

@@ -7,12 +7,11 @@ import { common } from "../../i18n/common";
 import { useT } from "../../i18n/language";
 import { FormDialog } from "../../kit/Dialog";
 import { Loaded } from "../../kit/Loaded";
-import { Checkbox } from "../../kit/Toggle";
-import { toggled } from "../../kit/toggled";
 import { refreshPeople } from "../people/refresh";
 import { Catalogue } from "./Catalogue";
 import { LabelFields, Names, useAttributes } from "./fields";
 import { messages } from "./messages";
+import { PermissionList } from "./PermissionList";
 import { usePermissionText } from "./permissions";
 
 type Role = Schemas["RolesRole"];
@@ -62,7 +61,7 @@ function RoleDialog({ item: role, onClose }: { item?: Role; onClose: () => void 
 }
 
 function PermissionEditor({ value, onChange }: { value: string[]; onChange: (value: string[]) => void }) {
-  const [t, describe, can] = [useT(messages), usePermissionText(), useCan()];
+  const [t, can] = [useT(messages), useCan()];
   const query = useQuery({ queryKey: ["roles", "permissions"], queryFn: () => unwrap(api.GET("/permissions")) });
   const [initial] = useState(value);
   return (
@@ -72,25 +71,10 @@ function PermissionEditor({ value, onChange }: { value: string[]; onChange: (val
       <Loaded query={query}>
         {({ items }) => {
           const beyondMember = items.filter(({ from }) => from !== "member").map(({ name }) => name);
-          const offered = [...new Set([...beyondMember, ...initial])].map(describe);
-          return [...new Set(offered.map(({ section }) => section))].map((title) => (
-            <div key={title} role="group" aria-label={title} className="mt-2 rounded-lg border p-3">
-              <p className="mb-1 text-xs font-medium text-muted">{title}</p>
-              {offered
-                .filter(({ section }) => section === title)
-                .map(({ name, text }) => (
-                  <div key={name} className="flex items-center justify-between gap-3 py-0.5">
-                    <Checkbox
-                      label={text ?? name}
-                      checked={value.includes(name)}
-                      disabled={!can(name) && !initial.includes(name)}
-                      onChange={(on) => onChange(toggled(value, name, on))}
-                    />
-                    {text && <code className="shrink-0 text-xs text-muted max-sm:hidden">{name}</code>}
-                  </div>
-                ))}
-            </div>
-          ));
+          const locked = (name: string) => !can(name) && !initial.includes(name);
+          return (
+            <PermissionList names={[...beyondMember, ...initial]} value={value} onChange={onChange} locked={locked} />
+          );
         }}
       </Loaded>
     </fieldset>

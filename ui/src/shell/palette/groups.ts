@@ -23,15 +23,17 @@ const typingPauseMs = 150;
 
 function usePages(withTabs: boolean): Command[] {
   const [tShell, can, sections, tabs] = [useT(shell), useCan(), useSections(), useTabs()];
+  const language = useLanguage();
+  const place = (to: string) => ({ to, keywords: translate(messages, language, to) });
   const own = [accountNav, ...ownNav(can)].map((entry) => ({ ...entry, label: tShell(entry.label) }));
   return [...sections, { title: undefined, entries: own }].flatMap(({ title, entries }) =>
     entries.flatMap(({ label, to, icon }) => [
-      { label, detail: title, to, icon },
+      { label, detail: title, icon, ...place(to) },
       ...((withTabs && tabs[to]) || []).map((tab) => ({
         label: tab.label,
         detail: label,
-        to: `${to}?tab=${tab.value}`,
         icon,
+        ...place(`${to}?tab=${tab.value}`),
       })),
     ]),
   );

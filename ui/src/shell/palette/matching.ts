@@ -4,8 +4,11 @@ const fold = (text: string) =>
     .toLowerCase()
     .replace(/['’ʼ`]/g, "");
 
-/** Those that have every typed word, in their label or their detail. The best labels come first. */
-export function matching<T extends { label: string; detail?: string }>(commands: T[], typed: string) {
+/** Those that have every typed word, in their label, their detail or their keywords. The best labels come first. */
+export function matching<T extends { label: string; detail?: string; keywords?: string }>(
+  commands: T[],
+  typed: string,
+) {
   const words = fold(typed).split(/\s+/).filter(Boolean);
   const phrase = words.join(" ");
   const rank = ({ label }: T) => {
@@ -14,6 +17,8 @@ export function matching<T extends { label: string; detail?: string }>(commands:
     return words.every((word) => text.includes(word)) ? 2 : 3;
   };
   return commands
-    .filter(({ label, detail = "" }) => words.every((word) => fold(`${label} ${detail}`).includes(word)))
+    .filter(({ label, detail = "", keywords = "" }) =>
+      words.every((word) => fold(`${label} ${detail} ${keywords}`).includes(word)),
+    )
     .sort((a, b) => rank(a) - rank(b));
 }
