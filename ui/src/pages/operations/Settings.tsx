@@ -20,7 +20,7 @@ import { toast } from "../../kit/Toast";
 import { Checkbox } from "../../kit/Toggle";
 import { toggled } from "../../kit/toggled";
 import { decimalsOf, readScaled } from "../billing/money";
-import { FileField } from "../risk/parts";
+import { FileField } from "../risk/FileField";
 import { about, refresh } from "./data";
 import { messages } from "./messages";
 

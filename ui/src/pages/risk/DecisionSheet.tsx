@@ -11,7 +11,9 @@ import { Alert } from "../../kit/States";
 import { isLoopback, useFigures, usePlace } from "./data";
 import { Explanation } from "./Explanation";
 import { messages } from "./messages";
-import { Credit, LevelBadge, OutcomeBadge, StatusBadge, VerdictButtons } from "./parts";
+import { Credit } from "./Credit";
+import { LevelBadge, OutcomeBadge, StatusBadge } from "./badges";
+import { VerdictButtons } from "./VerdictButtons";
 
 export function DecisionSheet({ id, onClose }: { id: string; onClose: () => void }) {
   const [t, format, { place }, [, go]] = [useT(messages), useFormat(), useFigures(), usePlace()];

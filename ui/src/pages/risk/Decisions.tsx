@@ -12,7 +12,8 @@ import { Table, type Column } from "../../kit/Table";
 import { RelativeTime } from "../../kit/Time";
 import { levels, outcomes, useFigures, usePlace, type Decision } from "./data";
 import { messages } from "./messages";
-import { LevelBadge, OutcomeBadge, RowButton, StatusBadge } from "./parts";
+import { LevelBadge, OutcomeBadge, StatusBadge } from "./badges";
+import { RowButton } from "./layout";
 
 export function DecisionTable({ rows, narrow }: { rows: Decision[]; narrow?: boolean }) {
   const [t, { place }, [, go]] = [useT(messages), useFigures(), usePlace()];

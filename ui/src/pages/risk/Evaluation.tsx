@@ -8,7 +8,7 @@ import { Table } from "../../kit/Table";
 import { RocChart } from "./charts";
 import { useFigures } from "./data";
 import { messages } from "./messages";
-import { FileField } from "./parts";
+import { FileField } from "./FileField";
 
 type Result = Schemas["RiskEvaluation"];
 

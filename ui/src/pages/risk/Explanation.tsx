@@ -4,7 +4,7 @@ import { translate } from "../../i18n/messages";
 import { cn } from "../../kit/cn";
 import { useFigures } from "./data";
 import { messages } from "./messages";
-import { Section } from "./parts";
+import { Section } from "./layout";
 import { reasons as texts } from "./reasons";
 
 /** The reasons for a score, each with a bar: to the left for what lowers it, and to the right for what raises it. */

@@ -8,7 +8,9 @@ import { Loaded, PagedList } from "../../kit/Loaded";
 import { DecisionTable } from "./Decisions";
 import { Names } from "./Incidents";
 import { messages } from "./messages";
-import { Section, StatusBadge, VerdictButtons } from "./parts";
+import { Section } from "./layout";
+import { StatusBadge } from "./badges";
+import { VerdictButtons } from "./VerdictButtons";
 
 export function IncidentSheet({ id, onClose }: { id: string; onClose: () => void }) {
   const [t, format] = [useT(messages), useFormat()];

@@ -17,7 +17,8 @@ import { Table, type Column } from "../../kit/Table";
 import { RelativeTime } from "../../kit/Time";
 import { refreshRisk, useMayManage } from "./data";
 import { messages } from "./messages";
-import { RowButton, StatusBadge } from "./parts";
+import { RowButton } from "./layout";
+import { StatusBadge } from "./badges";
 
 const statuses = ["open", "fraud", "fine"] as const;
 

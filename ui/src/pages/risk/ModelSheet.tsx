@@ -17,7 +17,7 @@ import { RocChart } from "./charts";
 import { refreshRisk, useFigures, useMayManage, type Model } from "./data";
 import { Evaluation, ModelTest } from "./Evaluation";
 import { messages } from "./messages";
-import { Section } from "./parts";
+import { Section } from "./layout";
 
 export function ModelSheet({
   model,

@@ -19,7 +19,7 @@ import { changeSettings, policyQuery, refreshRisk, useMayManage, usePlace, type 
 import { ModelTest } from "./Evaluation";
 import { messages } from "./messages";
 import { ModelSheet } from "./ModelSheet";
-import { FileField } from "./parts";
+import { FileField } from "./FileField";
 
 const ways = {
   upload: { path: "/risk/models", megabytes: 16, hint: "uploadHint" },

@@ -16,7 +16,7 @@ import { DayChart } from "./charts";
 import { figuresQuery, isLoopback, policyQuery, total, useFigures } from "./data";
 import { Explanation } from "./Explanation";
 import { messages } from "./messages";
-import { LevelBadge, OutcomeBadge } from "./parts";
+import { LevelBadge, OutcomeBadge } from "./badges";
 
 export function Overview() {
   const t = useT(messages);

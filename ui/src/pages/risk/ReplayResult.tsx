@@ -4,7 +4,7 @@ import { Alert } from "../../kit/States";
 import { Table } from "../../kit/Table";
 import { outcomes, usePlace } from "./data";
 import { messages } from "./messages";
-import { RowButton, Section } from "./parts";
+import { RowButton, Section } from "./layout";
 
 export function ReplayResult(r: Schemas["RiskReplay"]) {
   const [t, format, [, go]] = [useT(messages), useFormat(), usePlace()];

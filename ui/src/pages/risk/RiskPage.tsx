@@ -10,7 +10,7 @@ import { IncidentSheet } from "./IncidentSheet";
 import { messages } from "./messages";
 import { Models } from "./Models";
 import { Overview } from "./Overview";
-import { Credit } from "./parts";
+import { Credit } from "./Credit";
 import { Policy } from "./Policy";
 
 export default function RiskPage() {

@@ -10,7 +10,7 @@ import { Alert, Loading } from "../../kit/States";
 import { Interstitial } from "../clients/Interstitial";
 import { useFigures } from "./data";
 import { messages } from "./messages";
-import { CreditLink } from "./parts";
+import { CreditLink } from "./Credit";
 
 /** Where the mail about an odd sign-in leads. Opening it changes nothing, since mail scanners open links. */
 export default function WasThisYouPage() {

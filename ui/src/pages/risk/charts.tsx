@@ -3,7 +3,7 @@ import type { Schemas } from "../../api/client";
 import { useFormat, useT } from "../../i18n/language";
 import { outcomes, total } from "./data";
 import { messages } from "./messages";
-import { Legend } from "./parts";
+import { Legend } from "./layout";
 
 const palette = ["#6366f1", "#0d9488", "#d97706", "#e11d48", "#0284c7", "#a855f7", "#65a30d", "#78716c"];
 const colorAt = (index: number) => palette[index % palette.length] ?? "";
