@@ -53,6 +53,8 @@ func (s *Server) Close() error { return s.platform.Close() }
 
 // NewTenant describes a tenant to create.
 type NewTenant struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	// Slug is the tenant's subdomain.
 	Slug string
 	// Name is shown to its users. Empty means Slug.
@@ -72,6 +74,8 @@ func (s *Server) CreateTenant(ctx context.Context, draft NewTenant) (app.Tenant,
 
 // NewUser describes a user to create.
 type NewUser struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	// Email counts as verified.
 	Email string
 	// Name is shown to colleagues. Empty means the part of Email before the @.

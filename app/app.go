@@ -99,6 +99,8 @@ type Archive interface {
 
 // Team is a demo tenant's accounts, one for each built-in role.
 type Team struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	Admin, Manager, Member Scope
 }
 

@@ -53,6 +53,11 @@ func Invalid(field, code, message string) *Error {
 	return &Error{Status: http.StatusUnprocessableEntity, Code: code, Message: message, Field: field}
 }
 
+// Required reports a field that was left empty (422).
+func Required(field string) *Error {
+	return Invalid(field, "required", "This field is required.")
+}
+
 // Forbidden reports something that the caller may see but not do (403).
 func Forbidden(code, message string) *Error {
 	return &Error{Status: http.StatusForbidden, Code: code, Message: message}

@@ -123,6 +123,8 @@ type Sheet interface {
 // Author is a person in another tool. They are the user with their email or, with none,
 // a placeholder who cannot sign in and takes no seat, until an admin says who they are.
 type Author struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	// Key tells them from everyone else in that tool.
 	Key   string
 	Name  string

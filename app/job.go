@@ -16,6 +16,8 @@ type Job[T any] struct {
 
 // Task is one run of a job, for Tx.Enqueue.
 type Task struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	Job   string
 	Args  any
 	Delay time.Duration

@@ -7,6 +7,8 @@ import (
 
 // Node is the process that App.Run or a Command runs in.
 type Node struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	// Dir is the app's own folder within the data folder. It may not exist yet. It is
 	// not shared between nodes nor backed up, so keep only what can be fetched again.
 	Dir    string

@@ -13,6 +13,8 @@ import (
 
 // Document is a text for Tx.Index.
 type Document struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	// ID is what Tx.Search returns. It orders the results, so let it be a UUIDv7.
 	ID ID
 	// Shelf is the unit of access, such as a room.

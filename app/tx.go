@@ -149,6 +149,8 @@ type Scope interface {
 
 // Tenant is the organisation that code is running for.
 type Tenant struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	ID   ID
 	Slug string
 	Name string
@@ -157,6 +159,8 @@ type Tenant struct {
 // Person is what apps may know of a user. Store the ID alone, so that a change
 // of name or an erasure reaches every app.
 type Person struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	ID   ID
 	Name string
 	// Active is false for a blocked user.
@@ -165,6 +169,8 @@ type Person struct {
 
 // Group is a set of users that the tenant's admins keep.
 type Group struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	ID   ID
 	Name string
 	// Joined is whether tx.User() is in it.

@@ -9,6 +9,8 @@ import (
 
 // Scenario is one request, and what must come of it.
 type Scenario struct {
+	_ [0]func() // not comparable, so that it may gain any field
+
 	Name string
 	// As is the caller's role. Empty means a stranger.
 	As app.Role

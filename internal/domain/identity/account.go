@@ -113,7 +113,7 @@ func (s *Service) checkProfile(ctx context.Context, tx *txn.Tx, before, after db
 	case after.Username != "":
 		return checkUsername(after.Username)
 	case policy.Username == "required" || after.Email == "":
-		return required("username")
+		return app.Required("username")
 	}
 	return nil
 }

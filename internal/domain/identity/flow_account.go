@@ -48,7 +48,7 @@ func (enrollKind) begin(ctx context.Context, r *run, start FlowStart) error {
 	case err != nil:
 		return err
 	case start.Factor == "":
-		return required("factor")
+		return app.Required("factor")
 	case !slices.Contains(possible, start.Factor) || (start.Factor == factorRecoveryCodes && !r.hasSecondFactor()):
 		return app.Invalid("factor", "factor_unavailable", "This cannot be set up for your account in this workspace.")
 	}

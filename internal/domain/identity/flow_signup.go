@@ -102,7 +102,7 @@ func (accountStep) check(ctx context.Context, v *visit, input StepInput) (settle
 	switch {
 	case err != nil:
 	case v.policy.Username == "required" && draft.Username == "":
-		err = required("username")
+		err = app.Required("username")
 	case v.policy.terms() != "" && !input.AcceptTerms:
 		err = errTerms
 	case v.asksPassword():

@@ -52,7 +52,7 @@ func (c codeStep) sent(f *flow) *sentCode { return f.Codes[string(c.channel)] }
 // enter keeps a code that is on its way, so that switching back and forth is no resend.
 func (c codeStep) enter(ctx context.Context, r *run, _ StepInput) error {
 	if r.Identifier == "" {
-		return required("identifier")
+		return app.Required("identifier")
 	}
 	if earlier := c.sent(r.flow); earlier != nil && earlier.About == r.codeSubject() {
 		return nil
@@ -157,7 +157,7 @@ func normalCode(typed string) (string, error) {
 		return unicode.ToLower(r)
 	}, norm.NFKC.String(typed))
 	if code == "" {
-		return "", required("code")
+		return "", app.Required("code")
 	}
 	return code, nil
 }

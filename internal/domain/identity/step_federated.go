@@ -69,7 +69,7 @@ func (federatedStep) prompt(v *visit, step *Step) {
 
 func (federatedStep) check(ctx context.Context, v *visit, input StepInput) (settle, error) {
 	if input.Callback == "" {
-		return nil, required("callback")
+		return nil, app.Required("callback")
 	}
 	told, err := v.arrive(ctx, input.Callback)
 	return func(ctx context.Context, r *run) error { return r.acceptLink(ctx, told) }, err

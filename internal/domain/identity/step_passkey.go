@@ -130,7 +130,7 @@ type passkeyStep struct{ form }
 
 func (passkeyStep) check(_ context.Context, v *visit, input StepInput) (settle, error) {
 	if input.Credential == nil {
-		return nil, required("credential")
+		return nil, app.Required("credential")
 	}
 	party, err := v.relyingParty()
 	if err != nil {

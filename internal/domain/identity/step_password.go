@@ -26,12 +26,12 @@ func (passwordStep) check(ctx context.Context, v *visit, input StepInput) (settl
 	}
 	switch {
 	case identifier == "":
-		return nil, required("identifier")
+		return nil, app.Required("identifier")
 	case v.anonymous() && v.enforcer(identifier) != nil:
 		// The password is not looked at, so this is no failed attempt.
 		return func(_ context.Context, r *run) error { return r.identify(identifier) }, nil
 	case input.Password == "":
-		return nil, required("password")
+		return nil, app.Required("password")
 	case !v.policy.Password:
 		return nil, errFlowGone
 	}

@@ -21,8 +21,6 @@ var steps = map[string]step{
 	stepDiia: diiaStep{}, stepBankID: bankIDStep{},
 }
 
-func required(field string) error { return app.Invalid(field, "required", "This field is required.") }
-
 // identifyStep asks who is there, where no password follows.
 type identifyStep struct{ form }
 
@@ -37,7 +35,7 @@ func (identifyStep) check(_ context.Context, _ *visit, input StepInput) (settle,
 
 func (r *run) identify(typed string) error {
 	if strings.TrimSpace(typed) == "" {
-		return required("identifier")
+		return app.Required("identifier")
 	}
 	r.Identifier = normalIdentifier(typed)
 	if r.Kind != kindSignUp {

@@ -41,7 +41,7 @@ func (in *Submission) payer(ctx context.Context, tx *txn.Tx) (uuid.UUID, *identi
 	case vouches && (!machine || !tx.Can(submit)):
 		return uuid.Nil, nil, app.Forbidden("backend_only", "Only a client or a key with operations.submit may give user_id, own_account, ip or user_agent.")
 	case in.UserID == nil && tx.Caller.Kind == audit.Client:
-		return uuid.Nil, nil, required("user_id")
+		return uuid.Nil, nil, app.Required("user_id")
 	case !machine:
 		return tx.User(), &identity.Client{Addr: tx.Caller.Addr, Agent: web.From(ctx).Request.UserAgent()}, nil
 	case in.IP == "":

@@ -62,13 +62,11 @@ func normalCurrency(field, text string) (string, error) {
 	return unit.String(), nil
 }
 
-func required(field string) error { return app.Invalid(field, "required", "This field is required.") }
-
 func normalPayee(field string, p identity.Payee) (identity.Payee, error) {
 	if p = (identity.Payee{Name: shown(p.Name), Account: normalAccount(p.Account)}); p.Name == "" {
-		return p, required(field + ".name")
+		return p, app.Required(field + ".name")
 	} else if p.Account == "" {
-		return p, required(field + ".account")
+		return p, app.Required(field + ".account")
 	}
 	return p, nil
 }
@@ -95,7 +93,7 @@ func normal(s identity.Subject) (_ identity.Subject, err error) {
 	case s.Kind == kindPayment && s.Amount == 0:
 		return s, app.Invalid("amount", "invalid_amount", "Give an amount above zero, in minor units.")
 	case s.Kind == kindPayment && s.Payee == nil:
-		return s, required("payee")
+		return s, app.Required("payee")
 	case s.Kind != kindPayment && s.Payee != nil:
 		return s, misplaced("payee")
 	case s.Kind != kindPayment && s.TrustPayee:
@@ -105,11 +103,11 @@ func normal(s identity.Subject) (_ identity.Subject, err error) {
 	case s.Kind != kindBatch && len(s.Payments) > 0:
 		return s, misplaced("payments")
 	case s.Kind == kindBatch && len(s.Payments) == 0:
-		return s, required("payments")
+		return s, app.Required("payments")
 	case s.Kind == kindBatch && s.Amount != total:
 		return s, app.Invalid("amount", "invalid_amount", fmt.Sprintf("The payments add up to %d.", total))
 	case (s.Kind == kindContract || s.Kind == kindAction) && s.Title == "":
-		return s, required("title")
+		return s, app.Required("title")
 	case (s.Kind == kindContract || s.SHA256 != "") && len(digest) != 32:
 		return s, app.Invalid("sha256", "invalid_digest", "Give the document's SHA-256, as 64 hexadecimal digits.")
 	}

@@ -63,7 +63,7 @@ func (s *Service) sealData(ctx context.Context, scope app.Scope, in *struct{ Bod
 	if err != nil {
 		return Seal{}, err
 	} else if content == nil || (in.Body.Attach && in.Body.Content == nil) {
-		return Seal{}, app.Invalid("content", "required", "This field is required.")
+		return Seal{}, app.Required("content")
 	}
 	signing := cms.Signing{Content: content}
 	if in.Body.Digest != nil {

@@ -15,7 +15,7 @@ func Groups(ctx context.Context, s *pg.Session, user uuid.UUID) ([]app.Group, er
 	rows, err := db.New(s).GroupsSeenBy(ctx, user)
 	groups := make([]app.Group, len(rows))
 	for i, row := range rows {
-		groups[i] = app.Group(row)
+		groups[i] = app.Group{ID: row.ID, Name: row.Name, Joined: row.Joined}
 	}
 	return groups, err
 }

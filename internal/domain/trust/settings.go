@@ -149,7 +149,6 @@ func (s *Service) update(ctx context.Context, tx *txn.Tx, change func(*stored)) 
 }
 
 func (s *stored) check() error {
-	missing := func(field string) error { return app.Invalid(field, "required", "This field is required.") }
 	badURL := func(field string) error {
 		return app.Invalid(field, "invalid_url", "Write it like https://example.com.")
 	}
@@ -162,14 +161,14 @@ func (s *stored) check() error {
 	case !outbound.SafeURL(s.BankID.URL):
 		return badURL("bankid.url")
 	case s.Diia.Enabled && s.AcquirerToken == nil:
-		return missing("acquirer_token")
+		return app.Required("acquirer_token")
 	case s.Diia.Enabled && slices.Contains([]string{b.Name, b.Email, b.Region, b.District, b.Location, b.Street, b.House}, ""):
 		return app.Invalid("diia.branch", "branch_incomplete", "Diia needs the office's name, email and whole address.")
 	case !s.BankID.Enabled:
 	case s.BankID.ClientID == "":
-		return missing("bankid.client_id")
+		return app.Required("bankid.client_id")
 	case s.ClientSecret == nil:
-		return missing("client_secret")
+		return app.Required("client_secret")
 	case s.Keys[BankIDKey] == nil:
 		return app.Conflict("bankid_needs_key", "While BankID is on, it needs a key to decrypt with.")
 	}

@@ -149,7 +149,7 @@ func (p param) check(registry *schemas, texts []string) ([]string, Invalid) {
 	case len(texts) == 0 && p.fallback != "":
 		return strings.Split(p.fallback, ","), nil
 	case len(texts) == 0 && p.required:
-		return nil, Invalid{required(p.name)}
+		return nil, Invalid{app.Required(p.name)}
 	case len(texts) == 0:
 		return nil, nil
 	case len(texts) > 1 && !list:

@@ -19,10 +19,6 @@ type Invalid []*app.Error
 
 func (i Invalid) Error() string { return i[0].Error() }
 
-func required(field string) *app.Error {
-	return app.Invalid(field, "required", "This field is required.")
-}
-
 func tooLong(field string, limit int) *app.Error {
 	return app.Invalid(field, "too_long", fmt.Sprintf("Use at most %d characters.", limit)).With(map[string]any{"limit": limit})
 }
@@ -50,10 +46,10 @@ func validate(registry *schemas, schema *huma.Schema, path string, value any) In
 func reword(detail *huma.ErrorDetail) *app.Error {
 	field, message := cmp.Or(detail.Location, "body"), detail.Message
 	if rest, ok := strings.CutPrefix(message, "expected required property "); ok {
-		return required(strings.TrimPrefix(detail.Location+"."+strings.TrimSuffix(rest, " to be present"), "."))
+		return app.Required(strings.TrimPrefix(detail.Location+"."+strings.TrimSuffix(rest, " to be present"), "."))
 	}
 	if message == "expected length >= 1" {
-		return required(field)
+		return app.Required(field)
 	}
 	if rest, ok := strings.CutPrefix(message, "expected length <= "); ok {
 		limit, _ := strconv.Atoi(rest)
