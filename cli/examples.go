@@ -3,7 +3,7 @@ package cli
 // examples holds, for the help of each command, what follows its name. A test parses every one.
 var examples = map[string][]string{
 	"serve":                {"--demo", "--base-url https://example.com --listen :80 --tls-listen :443"},
-	"new":                  {"helpdesk", "helpdesk --source ../oselia --module example.org/team/helpdesk"},
+	"new":                  {"shop", "shop --source ../oselia --module example.org/team/shop"},
 	"setup-link":           {""},
 	"tenant create":        {"acme --name Acme", "bank --tier database --plan business"},
 	"tenant list":          {"", "--json"},

@@ -11,7 +11,7 @@ import (
 
 func (p *program) migrateCommand() *cobra.Command {
 	var contract bool
-	cmd := p.admin("migrate", "Bring every tenant's tables up to date, and list how each went", 0, func(ctx context.Context, installation *platform.Platform, _ []string) error {
+	cmd := p.existing("migrate", "Bring every tenant's tables up to date, and list how each went", 0, func(ctx context.Context, installation *platform.Platform, _ []string) error {
 		if contract {
 			if err := installation.Contract(ctx); err != nil {
 				return err

@@ -43,7 +43,7 @@ func row(w io.Writer, cells ...any) {
 
 // oneLine keeps users' text from breaking a table or steering the terminal.
 func oneLine(text string) string {
-	text = strings.NewReplacer(":\n\t", ": ", "\n\t", "; ", "\n", "; ").Replace(strings.TrimSpace(text))
+	text = strings.NewReplacer(":\n\t", ": ", "?\n\t", "? ", "\n\t", "; ", "\n\n", "; ", "\n", "; ").Replace(strings.TrimSpace(text))
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
 			return ' '

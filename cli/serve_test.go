@@ -55,7 +55,10 @@ func TestTheDemo(t *testing.T) {
 func TestTheMasterKeyIsChecked(t *testing.T) {
 	in := embeddedInstallation(t)
 	in.fails("tenant list --master-key short", "32 bytes in base64")
-	in.fails("token create --tenant acme --email admin@acme.test", "there is no database in")
+	for _, command := range []string{"token create --tenant acme --email admin@acme.test", "migrate", "tenant list"} {
+		in.fails(command, "there is no database in")
+	}
+	in.fails("tenat", `unknown command "tenat" for "oselia"; Did you mean this? tenant`)
 	if _, err := os.Stat(in.data); err == nil {
 		t.Error("a refused setting left a data folder")
 	}

@@ -59,7 +59,7 @@ func (p *program) listTenants(ctx context.Context, installation *platform.Platfo
 func (p *program) tenantCommands() *cobra.Command {
 	return group("tenant", "Create, move, export, restore and delete tenants",
 		p.createTenantCommand(),
-		p.admin("list", "List the tenants", 0, p.listTenants),
+		p.existing("list", "List the tenants", 0, p.listTenants),
 		p.onTenant("show", "Show a tenant", func(_ context.Context, _ *platform.Platform, t *tenant.Tenant) error {
 			return p.showTenant(t)
 		}),
