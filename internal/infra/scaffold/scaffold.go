@@ -107,6 +107,8 @@ func checkEmpty(dir string) (exists bool, err error) {
 	return true, nil
 }
 
+var ignoredFolders = regexp.MustCompile(`\nignore \([^)]*\)\n`)
+
 // files returns the content of each file of the project.
 func (p Project) files(source fs.FS, release string) (map[string][]byte, error) {
 	names, err := platformFiles(source)
@@ -135,6 +137,7 @@ func (p Project) files(source fs.FS, release string) (map[string][]byte, error) 
 	}
 	// With all of Oselia's requirements and sums, it builds as it is, with the versions that were tested.
 	_, requirements, _ := strings.Cut(string(files[platformDir+"/go.mod"]), "\n")
+	requirements = ignoredFolders.ReplaceAllString(requirements, "")
 	files["go.mod"] = fmt.Appendf(nil, "module %s\n%s\nrequire %s v%s\n\nreplace %[3]s => ./%[5]s\n", p.Module, requirements, platformModule, release, platformDir)
 	files["go.sum"] = files[platformDir+"/go.sum"]
 	return files, nil

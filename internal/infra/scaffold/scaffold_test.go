@@ -54,6 +54,20 @@ func TestAProjectStandsAlone(t *testing.T) {
 	}
 }
 
+func TestItsManualLinksOnlyToWhatItHas(t *testing.T) {
+	t.Parallel()
+	docs := filepath.Join(mustWrite(t, "shop", checkout, "").Dir, platformDir, "docs")
+	links := strings.Fields(run(t, docs, "sh", "-c", `grep -oh '](\.\./[^)#]*' *.md | cut -c3-`))
+	if len(links) == 0 {
+		t.Fatal("it links to nothing")
+	}
+	for _, link := range links {
+		if _, err := os.Stat(filepath.Join(docs, link)); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestItsCopyIsASourceAndHasNoSecrets(t *testing.T) {
 	t.Parallel()
 	source := filepath.Join(mustWrite(t, "first", checkout, "").Dir, platformDir)

@@ -72,12 +72,12 @@ func fetch(ctx context.Context, source, scratch string) (string, error) {
 // A working clone also holds data folders and keys, so the copy goes by what is wanted.
 var (
 	wantedParts = []string{"go.mod", "go.sum", "LICENSE", "README.md", "CONTRIBUTING.md", "SECURITY.md", "scripts/setup.sh",
-		"app", "apps", "apptest", "cli", "docs", "examples", "internal", "ui"}
+		"app", "apps", "apptest", "cli", "deploy", "docs", "examples", "internal", "ui"}
 	unwantedParts = []string{"ui/dist", "ui/e2e", "ui/test", "ui/playwright.config.ts"}
 	unwantedNames = []string{"node_modules", "testdata", "test-results", "oselia-data", "oselia.yaml", "__pycache__", ".env"}
 )
 
-// platformFiles lists what a project needs of Oselia: its code and its docs, without its tests.
+// platformFiles lists what a project needs of Oselia: its code, its docs and the files that they link to, without its tests.
 func platformFiles(source fs.FS) (names []string, err error) {
 	rootPackage, err := fs.Glob(source, "*.go")
 	if err != nil {
@@ -89,7 +89,7 @@ func platformFiles(source fs.FS) (names []string, err error) {
 				return err
 			}
 			unwanted := slices.Contains(unwantedParts, name) || slices.Contains(unwantedNames, path.Base(name))
-			ownTest := strings.HasSuffix(name, "_test.go") && !strings.HasPrefix(name, starter+"/")
+			ownTest := strings.HasSuffix(name, "_test.go") && !strings.HasPrefix(name, starter+"/") && name != "example_test.go"
 			if unwanted && entry.IsDir() {
 				return fs.SkipDir
 			} else if entry.Type().IsRegular() && !unwanted && !ownTest {
