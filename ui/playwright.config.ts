@@ -26,6 +26,8 @@ const inBrowser: Project["use"] = {
   screenshot: "only-on-failure",
   launchOptions: {
     executablePath: findBrowser(),
+    // On a system without a locale, Chromium saves every file whose name is not ASCII as "download".
+    env: { ...process.env, LC_ALL: "C.UTF-8" },
     args: [
       "--disable-background-networking",
       "--no-proxy-server",
