@@ -59,6 +59,6 @@ test("the first operator comes by a link, and a page's error reaches Sentry with
 
 test("an operator sees each node's health", async ({ page, demo }) => {
   await signIn(page, demo("platform"), "admin", "/operator/system?tab=nodes");
-  await expect(page.getByRole("listitem").filter({ hasText: /^database/ })).toContainText("Fine", { timeout: 20_000 });
+  await expect(page.getByRole("listitem").filter({ hasText: /^Database/ })).toContainText("Fine", { timeout: 20_000 });
   await expectAccessible(page);
 });
