@@ -7,7 +7,8 @@ import { controlClass, Input } from "./Input";
 
 /** A file as one field of a form. The real field lies unseen above it, since it speaks the browser's language. */
 export function FileInput({ onChange, ...rest }: ComponentProps<"input">) {
-  const [t, input] = [useT(common), useRef<HTMLInputElement>(null)];
+  const t = useT(common);
+  const input = useRef<HTMLInputElement>(null);
   const [chosen, setChosen] = useState("");
   useEffect(() => {
     const [form, clear] = [input.current?.form, () => setChosen("")];
