@@ -104,3 +104,20 @@ test("the base host leads to a workspace by its slug", async ({ page, server, de
   await slug.press("Enter");
   await expect(page).toHaveURL(`${demo("acme").url}/sign-in`);
 });
+
+test("a signed-out tab asks again only after a sign-in in another one", async ({ page, context, workspace }) => {
+  const asked: number[] = [];
+  page.on("response", (reply) => reply.url().endsWith("/api/v1/me") && asked.push(reply.status()));
+  const show = () => page.evaluate(() => dispatchEvent(new Event("visibilitychange")));
+  await page.goto(`${workspace.url}/sign-in?next=/account`);
+  await expect(page.getByRole("heading", { name: /^Sign in to/ })).toBeVisible();
+  await show();
+
+  const other = await context.newPage();
+  await other.goto(`${workspace.url}/sign-in?next=/healthz`);
+  await submitSignIn(other, accountOf(workspace, "member"));
+  await other.waitForURL(`${workspace.url}/healthz`);
+  await show();
+  await expect(page).toHaveURL(`${workspace.url}/account`);
+  expect(asked).toEqual([200]);
+});

@@ -1,6 +1,7 @@
 import { queryOptions, useSuspenseQuery } from "@tanstack/react-query";
 import { createContext, use } from "react";
 import { api, unwrap, type Schemas } from "../api/client";
+import { hasCode } from "../api/error";
 
 export type Me = Schemas["AccountMe"];
 export type Role = Me["role"];
@@ -11,10 +12,32 @@ export const tenantQuery = queryOptions({
   staleTime: 30_000,
 });
 
+const signedInAt = "oselia.signedInAt";
+
+/** Tells the tabs that are signed out to ask again when they are shown. */
+export function noteSignIn() {
+  try {
+    localStorage.setItem(signedInAt, String(Date.now()));
+  } catch {
+    // With storage switched off, they always ask.
+  }
+}
+
+function mayHaveSignedIn(since: number) {
+  try {
+    return Number(localStorage.getItem(signedInAt)) >= since;
+  } catch {
+    return true;
+  }
+}
+
 export const meQuery = queryOptions({
   queryKey: ["me"],
   queryFn: () => unwrap(api.GET("/me")),
   staleTime: 30_000,
+  // The browser logs each refusal as an error, so a stranger is not asked about again for nothing.
+  refetchOnWindowFocus: ({ state }) =>
+    state.data !== undefined || !hasCode(state.error, "unauthenticated") || mayHaveSignedIn(state.errorUpdatedAt),
 });
 
 export const SignedInAs = createContext<Me | undefined>(undefined);

@@ -2,7 +2,7 @@ import { useQuery } from "@tanstack/react-query";
 import { Outlet, useMatch, useRouter, type RouterHistory } from "@tanstack/react-router";
 import { useEffect, useState } from "react";
 import { hasCode } from "../api/error";
-import { meQuery, SignedInAs, type Me } from "../hooks/session";
+import { meQuery, noteSignIn, SignedInAs, type Me } from "../hooks/session";
 import { TimeZone } from "../i18n/language";
 import { onNeed } from "../kit/onNeed";
 import { signInPath } from "../pages/auth/returnPath";
@@ -45,6 +45,10 @@ function SignedIn({ me, ended }: { me: Me; ended: boolean }) {
   useEffect(() => {
     if (me.id !== owner) location.reload();
   }, [me.id, owner]);
+
+  useEffect(() => {
+    if (!ended) noteSignIn();
+  }, [ended]);
 
   useEffect(() => followLanguageOf({ language: me.language }), [me.language]);
 

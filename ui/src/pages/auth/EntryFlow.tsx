@@ -9,7 +9,7 @@ import { FlowFooter, type EntryKind } from "../../flow/FlowFooter";
 import { messages as flowMessages } from "../../flow/messages";
 import { linkClass } from "../../flow/parts";
 import type { Heading } from "../../flow/screens";
-import { meQuery, useTenant } from "../../hooks/session";
+import { meQuery, noteSignIn, useTenant } from "../../hooks/session";
 import { useSearchState } from "../../hooks/url";
 import { useT } from "../../i18n/language";
 import { useTitle } from "../../kit/Page";
@@ -60,7 +60,11 @@ export function EntryFlow({ kind, start, intro, firstScreen }: EntryFlowProps) {
       returnTo={location.pathname + location.search}
       quiet={Boolean(firstScreen)}
       onForgot={offer?.recovery ? recover : undefined}
-      onDone={() => leaveFor(destination)}
+      onDone={() => {
+        // The destination may be another site.
+        noteSignIn();
+        return leaveFor(destination);
+      }}
     >
       {(view) => (
         <>

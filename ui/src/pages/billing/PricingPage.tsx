@@ -18,7 +18,7 @@ import { PlanCards } from "./PlanCards";
 export default function PricingPage() {
   const [t, tenant, pricing] = [useT(messages), useTenant(), useQuery(pricingQuery)];
   // For a stranger, each asking is a refusal, which the browser logs as an error.
-  const me = useQuery({ ...meQuery, retryOnMount: false, refetchOnWindowFocus: false }).data;
+  const me = useQuery({ ...meQuery, retryOnMount: false }).data;
   const [{ interval }, setSearch] = useSearchState({ interval: ["month", "year"] });
   const own = useQuery({ ...overviewQuery("me"), enabled: Boolean(me) && !tenant.platform }).data;
   useTitle(t("pricing"));
