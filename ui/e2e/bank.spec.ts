@@ -229,3 +229,22 @@ test("the strict profile refuses a wrong password only after the code", async ({
   await expect(page.getByText("The account, the password or the code is wrong.")).toBeVisible();
   await expect(page.getByLabel("Password", { exact: true })).toBeVisible();
 });
+
+test("the exemptions show what was saved, and the focus stays in their form", async ({ page, workspace }) => {
+  await signIn(page, workspace, "admin", "/operations?tab=settings");
+  const [minutes, ticked] = [page.getByLabel("Minutes to approve"), page.getByRole("checkbox", { checked: true })];
+  await minutes.fill("7");
+  await minutes.press("Enter");
+  await expect(page.getByText("Saved", { exact: true })).toBeVisible();
+  await expect(page.getByRole("button", { name: "Save", exact: true })).toBeFocused();
+  expect(await callApi(page, "GET", "/operations/settings")).toMatchObject({ minutes: 7 });
+
+  const preset = page.getByRole("button", { name: "Use PSD2’s limits" });
+  await expect(page.getByRole("group", { name: "UAH" })).toBeVisible();
+  await page.getByRole("checkbox").first().click();
+  await preset.press("Enter");
+  await expect(page.getByRole("group", { name: "UAH" })).toBeHidden();
+  await expect(preset).toBeFocused();
+  const saved = await callApi<{ exemptions: string[] }>(page, "GET", "/operations/settings");
+  await expect(ticked).toHaveCount(saved.exemptions.length);
+});

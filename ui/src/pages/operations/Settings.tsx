@@ -1,6 +1,6 @@
 import { useQuery } from "@tanstack/react-query";
 import { BrainCircuit } from "lucide-react";
-import { useState } from "react";
+import { Fragment, useState } from "react";
 import { api, unwrap, type Schemas } from "../../api/client";
 import { ApiError } from "../../api/error";
 import { postFile } from "../../api/postFile";
@@ -35,7 +35,7 @@ export function Settings() {
   });
   return (
     <div className="flex max-w-3xl flex-col gap-5">
-      <Loaded query={query}>{(saved) => <Exemptions key={JSON.stringify(saved)} saved={saved} />}</Loaded>
+      <Loaded query={query}>{(saved) => <Exemptions saved={saved} />}</Loaded>
       <Models />
     </div>
   );
@@ -43,15 +43,19 @@ export function Settings() {
 
 function Exemptions({ saved }: { saved: Schemas["OperationsSettings"] }) {
   const [t, tCommon] = [useT(messages), useT(common)];
-  const [on, setOn] = useState(exemptions.filter((name) => saved.exemptions.includes(name)));
+  const [ticked, setTicked] = useState<(typeof exemptions)[number][]>();
+  const on = ticked ?? exemptions.filter((name) => saved.exemptions.includes(name));
   async function save(body: Schemas["OperationsSettingsChange"]) {
     await api.PATCH("/operations/settings", { body }).then(refresh);
+    setTicked(undefined);
     toast.success(tCommon("saved"));
   }
   const preset = useAction(save);
   // The last row is for one more currency.
   const rows = [...saved.limits, undefined];
-  function submit(value: (name: string) => string) {
+  function submit(value: (name: string) => string, form: HTMLFormElement) {
+    // The fields are drawn anew from what was saved, and one that had the focus would lose it.
+    form.querySelector<HTMLElement>("[type=submit]")?.focus();
     const limits = rows.flatMap((_, row) => {
       const currency = value(`limits[${row}].currency`).trim().toUpperCase();
       const read = (name: string) => {
@@ -72,34 +76,36 @@ function Exemptions({ saved }: { saved: Schemas["OperationsSettings"] }) {
               key={name}
               label={t(name)}
               checked={on.includes(name)}
-              onChange={(checked) => setOn(toggled(on, name, checked))}
+              onChange={(checked) => setTicked(toggled(on, name, checked))}
             />
           ))}
         </div>
-        {rows.map((limit, row) => (
-          <div
-            key={row}
-            role="group"
-            aria-label={limit?.currency ?? t("anotherCurrency")}
-            className="grid grid-cols-2 items-end gap-3 border-t pt-4 sm:grid-cols-4"
-          >
-            <Field name={`limits[${row}].currency`} label={t(limit ? "currency" : "anotherCurrency")}>
-              <Input defaultValue={limit?.currency} maxLength={3} autoComplete="off" />
-            </Field>
-            {amounts.map((name) => (
-              <Field key={name} name={`limits[${row}].${name}`} label={t(`limit.${name}`)}>
-                <Input inputMode="decimal" defaultValue={limit && limit[name] / 10 ** decimalsOf(limit.currency)} />
+        <Fragment key={JSON.stringify(saved)}>
+          {rows.map((limit, row) => (
+            <div
+              key={row}
+              role="group"
+              aria-label={limit?.currency ?? t("anotherCurrency")}
+              className="grid grid-cols-2 items-end gap-3 border-t pt-4 sm:grid-cols-4"
+            >
+              <Field name={`limits[${row}].currency`} label={t(limit ? "currency" : "anotherCurrency")}>
+                <Input defaultValue={limit?.currency} maxLength={3} autoComplete="off" />
+              </Field>
+              {amounts.map((name) => (
+                <Field key={name} name={`limits[${row}].${name}`} label={t(`limit.${name}`)}>
+                  <Input inputMode="decimal" defaultValue={limit && limit[name] / 10 ** decimalsOf(limit.currency)} />
+                </Field>
+              ))}
+            </div>
+          ))}
+          <div className="grid gap-3 border-t pt-4 sm:grid-cols-3">
+            {numbers.map((name) => (
+              <Field key={name} name={name} label={t(name)} hint={t(`${name}.hint`)}>
+                <Input type="number" min={0} defaultValue={saved[name]} required />
               </Field>
             ))}
           </div>
-        ))}
-        <div className="grid gap-3 border-t pt-4 sm:grid-cols-3">
-          {numbers.map((name) => (
-            <Field key={name} name={name} label={t(name)} hint={t(`${name}.hint`)}>
-              <Input type="number" min={0} defaultValue={saved[name]} required />
-            </Field>
-          ))}
-        </div>
+        </Fragment>
         <div className="flex flex-wrap gap-2">
           <SubmitButton>{tCommon("save")}</SubmitButton>
           {(["psd2", "nbu58"] as const).map((name) => (
