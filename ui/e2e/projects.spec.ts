@@ -393,3 +393,22 @@ test("Enter on a form's toggle changes it, and does not send the form", async ({
   await expect(page.getByRole("heading", { name: "Salaries", level: 1 })).toBeVisible();
   expect(await callApi(page, "GET", "/projects")).toMatchObject({ items: [{ private: true }] });
 });
+
+test("finishing one of my tasks hands the focus on", async ({ page, workspace }) => {
+  await signIn(page, workspace, "manager", "/projects");
+  const { id } = await callApi<{ id: string }>(page, "GET", "/me");
+  const { path } = await seed(page);
+  for (const [index, title] of ["First", "Second", "Third"].entries())
+    await create(page, `${path}/tasks`, { title, assignee_id: id, due_date: `2021-03-0${index + 1}` });
+  await page.goto(`${workspace.url}/projects/my-tasks`);
+  const box = (title: string) => page.getByRole("checkbox", { name: title });
+  await box("Second").press("Space");
+  await expect(box("Second")).toBeHidden();
+  await expect(box("Third")).toBeFocused();
+  await press(page, "Space");
+  await expect(box("Third")).toBeHidden();
+  await expect(box("First")).toBeFocused();
+  await press(page, "Space");
+  await expect(page.getByText("Nothing is waiting for you")).toBeVisible();
+  await expect(page.getByRole("main")).toBeFocused();
+});

@@ -18,6 +18,7 @@ import {
 } from "@oselia/ui";
 import { Link, Outlet } from "@tanstack/react-router";
 import { CircleCheckBig } from "lucide-react";
+import { useRef } from "react";
 import { day, keys, useLiveOverview, useChangeTask, type Task } from "./data";
 import { DueDate, PriorityMark } from "./marks";
 import { messages } from "./messages";
@@ -65,10 +66,22 @@ export default function MyTasksPage() {
   );
 }
 
+/** What takes the focus when a row has left: the next task, the one before, or the page. */
+function heirOf(row: HTMLElement | null) {
+  const page = row?.closest("main");
+  const boxes = [...(page?.querySelectorAll<HTMLElement>("[type=checkbox]") ?? [])];
+  const place = boxes.findIndex((box) => row?.contains(box));
+  return boxes[place + 1] ?? boxes[place - 1] ?? page;
+}
+
 function Row({ task }: { task: Schemas["ProjectsMyTask"] }) {
   const [t, errorText, change] = [useT(messages), useErrorText(), useChangeTask(task.project_id)];
+  const row = useRef<HTMLLIElement>(null);
   const finish = useAction(async () => {
+    const heir = heirOf(row.current);
     const finished = await change(task, { status: "done", base: { status: task.status } });
+    const focused = document.activeElement;
+    if (focused === document.body || row.current?.contains(focused)) heir?.focus({ preventScroll: true });
     const undo = () => change(task, { column_id: task.column_id, base: { column_id: finished.column_id } });
     toast.success(t("finished", { title: task.title }), {
       label: t("undo"),
@@ -76,7 +89,7 @@ function Row({ task }: { task: Schemas["ProjectsMyTask"] }) {
     });
   });
   return (
-    <li className="relative flex items-start gap-3 px-4 py-2.5 hover:bg-canvas">
+    <li ref={row} className="relative flex items-start gap-3 px-4 py-2.5 hover:bg-canvas">
       <Checkbox
         label={t("markDone", { title: task.title })}
         hideLabel
