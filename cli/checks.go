@@ -19,7 +19,7 @@ func (p *program) doctorCommand() *cobra.Command {
 	repair := cmd.Flags().Bool("repair", false, "put back policies, grants and triggers that were removed or altered")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		var findings []health.Finding
-		err := p.withPlatform(cmd.Context(), func(installation *platform.Platform) error {
+		err := p.withExisting(cmd.Context(), func(installation *platform.Platform) error {
 			findings = installation.Doctor(cmd.Context(), *repair)
 			return nil
 		})

@@ -52,6 +52,8 @@ func (p *program) root() *cobra.Command {
 		Version:           platform.Version(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
+		Args:              cobra.ArbitraryArgs,
+		RunE:              runGroup,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return p.loadSettings(cmd) },
 	}
 	root.SetOut(p.stdout)
@@ -67,6 +69,10 @@ func (p *program) root() *cobra.Command {
 	p.addHelp(root)
 	addCompletions(root)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		// A mistyped command makes its flags unknown too.
+		if cmd.HasSubCommands() && cmd.Flags().NArg() > 0 {
+			return noSuchCommand(cmd, cmd.Flags().Arg(0))
+		}
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	return root
@@ -88,17 +94,27 @@ func (p *program) run(ctx context.Context, args []string) (exitCode int) {
 	return 0
 }
 
-// group is a command that only holds others. Cobra would answer a mistyped one
-// with help and success.
+// group is a command that only holds others.
 func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
-	parent := &cobra.Command{Use: name, Short: summary, RunE: func(cmd *cobra.Command, args []string) error {
-		if len(args) > 0 {
-			return fmt.Errorf("there is no command %q; see %s --help", args[0], cmd.CommandPath())
-		}
-		return cmd.Help()
-	}}
+	parent := &cobra.Command{Use: name, Short: summary, RunE: runGroup}
 	parent.AddCommand(commands...)
 	return parent
+}
+
+// runGroup refuses a mistyped command, which Cobra would answer with help and success.
+func runGroup(parent *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return noSuchCommand(parent, args[0])
+	}
+	return parent.Help()
+}
+
+func noSuchCommand(parent *cobra.Command, name string) error {
+	parent.SuggestionsMinimumDistance = 2
+	if near := parent.SuggestionsFor(name); len(near) > 0 {
+		return fmt.Errorf("there is no command %q; did you mean %s?", name, strings.Join(near, " or "))
+	}
+	return fmt.Errorf("there is no command %q; see %s --help", name, parent.CommandPath())
 }
 
 // takes checks the number of arguments.
@@ -121,18 +137,19 @@ func (p *program) admin(use, summary string, args int, act action) *cobra.Comman
 	}}
 }
 
-// existing is admin for a command that a new installation could only refuse. A
+// existing is admin for a command that makes no sense on a new installation. A
 // mistyped --data then gets the true cause, and leaves no stray database.
 func (p *program) existing(use, summary string, args int, act action) *cobra.Command {
-	cmd := p.admin(use, summary, args, act)
-	run := cmd.RunE
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if _, err := os.Stat(p.config.DatabaseDir()); p.config.DatabaseURL == "" && errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("there is no database in %s; name yours with --data or --database-url", p.config.Data)
-		}
-		return run(cmd, args)
+	return &cobra.Command{Use: use, Short: summary, Args: takes(args), RunE: func(cmd *cobra.Command, args []string) error {
+		return p.withExisting(cmd.Context(), func(installation *platform.Platform) error { return act(cmd.Context(), installation, args) })
+	}}
+}
+
+func (p *program) withExisting(ctx context.Context, fn func(*platform.Platform) error) error {
+	if _, err := os.Stat(p.config.DatabaseDir()); p.config.DatabaseURL == "" && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("there is no database in %s; name yours with --data or --database-url", p.config.Data)
 	}
-	return cmd
+	return p.withPlatform(ctx, fn)
 }
 
 func (p *program) withPlatform(ctx context.Context, fn func(*platform.Platform) error) error {

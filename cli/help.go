@@ -26,6 +26,15 @@ func section(root *cobra.Command, title string, commands ...*cobra.Command) {
 
 func (p *program) addHelp(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "completion":
+			cmd.Args, cmd.RunE = nil, runGroup
+		case "help":
+			cmd.Args = namesTopic
+		}
+	}
 	walk(root, func(cmd *cobra.Command) {
 		if lines, ok := examples[words(cmd)]; ok {
 			cmd.Example = p.examples(words(cmd), lines)
@@ -36,6 +45,14 @@ func (p *program) addHelp(root *cobra.Command) {
 		_, err := io.WriteString(cmd.OutOrStderr(), usage(cmd))
 		return err
 	})
+}
+
+func namesTopic(help *cobra.Command, args []string) error {
+	topic, rest, err := help.Root().Find(args)
+	if err == nil && topic.HasSubCommands() && len(rest) > 0 {
+		return noSuchCommand(topic, rest[0])
+	}
+	return err
 }
 
 // examples makes whole command lines of what follows a command's name.

@@ -38,7 +38,7 @@ func (p *program) planCommands() *cobra.Command {
 // asSeller makes a command on the plans that a tenant sells.
 func (p *program) asSeller(use, summary string, args int, act func(context.Context, *billing.Service, *txn.Scope, []string) error) *cobra.Command {
 	var slug string
-	cmd := p.admin(use, summary, args, func(ctx context.Context, installation *platform.Platform, args []string) error {
+	cmd := p.existing(use, summary, args, func(ctx context.Context, installation *platform.Platform, args []string) error {
 		t, err := installation.UsableTenant(ctx, slug)
 		if err != nil {
 			return err

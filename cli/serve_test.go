@@ -55,10 +55,18 @@ func TestTheDemo(t *testing.T) {
 func TestTheMasterKeyIsChecked(t *testing.T) {
 	in := embeddedInstallation(t)
 	in.fails("tenant list --master-key short", "32 bytes in base64")
-	for _, command := range []string{"token create --tenant acme --email admin@acme.test", "migrate", "tenant list"} {
+	for _, command := range []string{"token create --tenant acme --email admin@acme.test", "migrate", "tenant list", "plan list --tenant platform"} {
 		in.fails(command, "there is no database in")
 	}
-	in.fails("tenat", `unknown command "tenat" for "oselia"; Did you mean this? tenant`)
+	if got := in.run("", "doctor"); got.exit != 1 || !strings.Contains(got.stdout, "there is no database in") {
+		t.Errorf("doctor: %+v", got)
+	}
+	for command, meant := range map[string]string{
+		"tenat": "tenant", "tenat list --data x": "tenant", "help tenat": "tenant", "help tenant lst": "list",
+		"tenant craete acme --name Acme": "create", "completion fishh": "fish",
+	} {
+		in.fails(command, "did you mean "+meant)
+	}
 	if _, err := os.Stat(in.data); err == nil {
 		t.Error("a refused setting left a data folder")
 	}
