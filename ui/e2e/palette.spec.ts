@@ -22,6 +22,12 @@ test("the palette opens pages, tabs and what apps find, and runs actions, by key
   await expect(page).toHaveURL(/\/admin\/audit$/);
   await expect(page.getByRole("main")).toBeFocused();
 
+  await page.getByRole("searchbox").focus();
+  await ask(page, "invite");
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("heading", { name: "People", level: 1 })).toBeVisible();
+  await expect(page.getByRole("main")).toBeFocused();
+
   await ask(page, "password");
   await expect(options(page).first()).toContainText("Sign-in");
   await page.keyboard.press("Escape");

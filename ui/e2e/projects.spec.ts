@@ -402,6 +402,17 @@ test("finishing one of my tasks hands the focus on", async ({ page, workspace })
     await create(page, `${path}/tasks`, { title, assignee_id: id, due_date: `2021-03-0${index + 1}` });
   await page.goto(`${workspace.url}/projects/my-tasks`);
   const box = (title: string) => page.getByRole("checkbox", { name: title });
+  await box("Second").focus();
+  await page.keyboard.down("Enter");
+  await expect(box("Second")).toBeHidden();
+  await expect(box("Third")).toBeFocused();
+  // The key is still held, and repeats.
+  await page.keyboard.down("Enter");
+  await page.keyboard.up("Enter");
+  expect(await box("Third").isChecked()).toBe(false);
+
+  await button(page, "Undo").press("Enter");
+  await expect(box("Third")).toBeFocused();
   await box("Second").press("Space");
   await expect(box("Second")).toBeHidden();
   await expect(box("Third")).toBeFocused();

@@ -1,9 +1,10 @@
 import { CircleAlert, CircleCheck, X } from "lucide-react";
-import { useEffect, useState } from "react";
+import { useEffect, useRef, useState, type MouseEvent } from "react";
 import { common } from "../i18n/common";
 import { useT } from "../i18n/language";
 import { createStore } from "../store";
 import { Button, IconButton } from "./Button";
+import { returnFocus } from "./openers";
 
 interface Notice {
   id: number;
@@ -47,12 +48,22 @@ function Toast({ id, text, failed, action }: Notice) {
     const timer = setTimeout(() => dismiss(id), failed || action ? 10_000 : 4000);
     return () => clearTimeout(timer);
   }, [id, held, failed, action]);
+  const cameFrom = useRef<HTMLElement[]>([]);
+  function close({ detail: clicks }: MouseEvent) {
+    dismiss(id);
+    // After a click, that would scroll the page.
+    if (clicks === 0) returnFocus(cameFrom.current);
+  }
   return (
     <div
       role={failed ? "alert" : "status"}
       onPointerEnter={() => setHeld(true)}
       onPointerLeave={() => setHeld(false)}
-      onFocus={() => setHeld(true)}
+      onFocus={({ currentTarget, relatedTarget }) => {
+        setHeld(true);
+        if (relatedTarget instanceof HTMLElement && !currentTarget.contains(relatedTarget))
+          cameFrom.current = [relatedTarget];
+      }}
       onBlur={() => setHeld(false)}
       className="pointer-events-auto flex max-w-md animate-rise items-center gap-2.5 rounded-xl border bg-raised py-1.5 pr-1.5 pl-3.5 shadow-pop"
     >
@@ -61,15 +72,15 @@ function Toast({ id, text, failed, action }: Notice) {
       {action && (
         <Button
           size="sm"
-          onClick={() => {
-            dismiss(id);
+          onClick={(event) => {
+            close(event);
             action.run();
           }}
         >
           {action.label}
         </Button>
       )}
-      <IconButton label={t("close")} icon={X} onClick={() => dismiss(id)} />
+      <IconButton label={t("close")} icon={X} onClick={close} />
     </div>
   );
 }

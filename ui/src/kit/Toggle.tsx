@@ -15,7 +15,8 @@ interface ToggleProps {
 function toggleOnEnter(event: KeyboardEvent<HTMLInputElement>) {
   if (event.key !== "Enter" || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  event.currentTarget.click();
+  // A held key would go on to whichever toggle takes the focus next.
+  if (!event.repeat) event.currentTarget.click();
 }
 
 export function Checkbox({ label, hideLabel, onChange, className, ...rest }: ToggleProps) {

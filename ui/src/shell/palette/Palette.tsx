@@ -1,7 +1,7 @@
 import { useNavigate } from "@tanstack/react-router";
 import { ArrowRight, Search, X } from "lucide-react";
 import { Dialog } from "radix-ui";
-import { useEffect, useId, useState, type KeyboardEvent } from "react";
+import { useEffect, useId, useRef, useState, type KeyboardEvent } from "react";
 import type { Command } from "../../app";
 import { useAction } from "../../hooks/action";
 import { common } from "../../i18n/common";
@@ -15,6 +15,7 @@ import { messages } from "./messages";
 export default function Palette({ initial, onClose }: { initial: () => string; onClose: () => void }) {
   const [t, tCommon, id, navigate] = [useT(messages), useT(common), useId(), useNavigate()];
   const [openers] = useState(findOpeners);
+  const leaving = useRef(false);
   const [typed, setTyped] = useState(initial);
   const [position, setPosition] = useState(0);
   const { groups, pending, failed } = useGroups(typed.trim());
@@ -27,7 +28,10 @@ export default function Palette({ initial, onClose }: { initial: () => string; o
 
   const choose = useAction(async (command: Command) => {
     onClose();
-    const open = (href: string) => navigate({ href });
+    const open = (href: string) => {
+      leaving.current = true;
+      return navigate({ href });
+    };
     await ("to" in command ? open(command.to) : command.run(open));
   }).mutate;
 
@@ -60,7 +64,8 @@ export default function Palette({ initial, onClose }: { initial: () => string; o
             }}
             onCloseAutoFocus={(event) => {
               event.preventDefault();
-              if (document.activeElement === document.body) returnFocus(openers);
+              // What had the focus may go with the page that is being left.
+              if (document.activeElement === document.body) returnFocus(leaving.current ? [] : openers);
             }}
           >
             <Dialog.Title className="sr-only">{t("title")}</Dialog.Title>

@@ -39,7 +39,8 @@ function usePages(withTabs: boolean): Command[] {
   );
 }
 
-function useActions(): Command[] {
+function useActions(): (Command & { keywords?: string })[] {
+  const t = useT(messages);
   const [tShell, theme, language, leave] = [useT(shell), useThemeControl(), useLanguageControl(), useAction(signOut)];
   return [
     ...theme.options
@@ -53,7 +54,7 @@ function useActions(): Command[] {
         icon: Languages,
         run: () => language.onChange(value),
       })),
-    { label: tShell("signOut"), icon: LogOut, run: () => leave.mutate() },
+    { label: tShell("signOut"), keywords: t("signOut"), icon: LogOut, run: () => leave.mutate() },
   ];
 }
 
