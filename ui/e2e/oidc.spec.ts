@@ -207,6 +207,7 @@ test("a member makes an API key, and revokes it", async ({ page, workspace }) =>
   expect(await status()).toBe(200);
 
   await page.getByRole("button", { name: "Done" }).click();
+  await expect(page.getByRole("listitem").filter({ hasText: "Backup" })).toContainText("See projects and tasks");
   await page.getByRole("button", { name: "Revoke Backup" }).click();
   await page.getByRole("alertdialog").getByRole("button", { name: "Revoke" }).click();
   await expect(page.getByText("Backup")).toHaveCount(0);

@@ -101,3 +101,9 @@ test("an operator creates a tenant, and restores a copy of it from a backup", as
     await expectAccessible(page);
   }
 });
+
+test("an operator's permissions are offered in words", async ({ page, demo }) => {
+  await signIn(page, demo("platform"), "admin", "/account?tab=apps");
+  await page.getByRole("button", { name: "New API key" }).click();
+  await expect(page.getByRole("checkbox", { name: "See tenants and the system" })).toBeAttached();
+});

@@ -13,6 +13,7 @@ import { PagedList } from "../../kit/Loaded";
 import { Card } from "../../kit/Page";
 import { Row, Rows } from "../../kit/Rows";
 import { EmptyState } from "../../kit/States";
+import { usePermissionText } from "../team/permissions";
 import { refresh, type ApiKey } from "./data";
 import { messages } from "./messages";
 import { Copyable, PermissionPicker, ShownOnce } from "./parts";
@@ -61,7 +62,7 @@ interface KeyRowsProps {
 }
 
 function KeyRows({ keys, route, owner }: KeyRowsProps) {
-  const [t, format] = [useT(messages), useFormat()];
+  const [t, format, describe] = [useT(messages), useFormat(), usePermissionText()];
   const [revoking, setRevoking] = useState<ApiKey>();
   const facts = (key: ApiKey) => [
     owner?.(key),
@@ -80,7 +81,7 @@ function KeyRows({ keys, route, owner }: KeyRowsProps) {
             detail={
               <>
                 {facts(key).filter(Boolean).join(" · ")}
-                <code className="block text-xs leading-5">{key.scopes.join(" ")}</code>
+                <span className="block">{key.scopes.map((name) => describe(name).text ?? name).join(" · ")}</span>
               </>
             }
           >

@@ -9,9 +9,9 @@ export function usePermissionText() {
   return (name: string) => {
     const [owner, own] = name.split(".");
     const app = apps.find((app) => app.name === owner);
-    const text = app
-      ? translate(app.messages, language, `permission.${own}`)
-      : translate(messages, language, `permission.${name}`);
+    const text =
+      (app && translate(app.messages, language, `permission.${own}`)) ??
+      translate(messages, language, `permission.${name}`);
     return { name, text, section: (app && translate(app.messages, language, app.title)) ?? t("workspace") };
   };
 }
