@@ -247,4 +247,7 @@ test("the exemptions show what was saved, and the focus stays in their form", as
   await expect(preset).toBeFocused();
   const saved = await callApi<{ exemptions: string[] }>(page, "GET", "/operations/settings");
   await expect(ticked).toHaveCount(saved.exemptions.length);
+  await minutes.fill("9");
+  await preset.click();
+  await expect(minutes).toHaveValue("7");
 });

@@ -44,10 +44,12 @@ export function Settings() {
 function Exemptions({ saved }: { saved: Schemas["OperationsSettings"] }) {
   const [t, tCommon] = [useT(messages), useT(common)];
   const [ticked, setTicked] = useState<(typeof exemptions)[number][]>();
+  const [saves, setSaves] = useState(0);
   const on = ticked ?? exemptions.filter((name) => saved.exemptions.includes(name));
   async function save(body: Schemas["OperationsSettingsChange"]) {
     await api.PATCH("/operations/settings", { body }).then(refresh);
     setTicked(undefined);
+    setSaves((count) => count + 1);
     toast.success(tCommon("saved"));
   }
   const preset = useAction(save);
@@ -80,7 +82,7 @@ function Exemptions({ saved }: { saved: Schemas["OperationsSettings"] }) {
             />
           ))}
         </div>
-        <Fragment key={JSON.stringify(saved)}>
+        <Fragment key={JSON.stringify([saves, saved])}>
           {rows.map((limit, row) => (
             <div
               key={row}
