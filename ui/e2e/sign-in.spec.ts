@@ -112,6 +112,7 @@ test("a signed-out tab asks again only after a sign-in in another one", async ({
   await page.goto(`${workspace.url}/sign-in?next=/account`);
   await expect(page.getByRole("heading", { name: /^Sign in to/ })).toBeVisible();
   await show();
+  await page.evaluate(() => ["offline", "online"].forEach((change) => dispatchEvent(new Event(change))));
 
   const other = await context.newPage();
   await other.goto(`${workspace.url}/sign-in?next=/healthz`);

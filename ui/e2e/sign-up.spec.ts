@@ -79,7 +79,8 @@ test("an invitation comes by mail, and outlasts being opened", async ({ page, ot
 
 test("a workspace that is by invitation offers no sign-up", async ({ page, demo }) => {
   await page.goto(`${demo("bank").url}/sign-up`);
-  await expect(page.getByRole("alert")).toContainText("by invitation only");
+  await expect(page.getByText("by invitation only")).toBeVisible();
+  await expectAccessible(page);
   await page.getByRole("link", { name: "Sign in" }).click();
   await expect(page.getByLabel("Email")).toBeFocused();
   await expect(page.getByRole("link", { name: "Sign up" })).toHaveCount(0);

@@ -89,6 +89,8 @@ test("a stranger's pages log no error, and describe themselves", async ({ page, 
     await expect(page.locator("meta[name=description]")).toHaveAttribute("content", /\w/);
     await page.evaluate(() => localStorage.clear());
   }
+  await page.goto(`${demo("bank").url}/sign-up`);
+  await expect(page.getByText("by invitation only")).toBeVisible();
   expect(logged).toEqual([]);
 });
 

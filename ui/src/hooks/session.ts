@@ -1,4 +1,4 @@
-import { queryOptions, useSuspenseQuery } from "@tanstack/react-query";
+import { queryOptions, useSuspenseQuery, type QueryState } from "@tanstack/react-query";
 import { createContext, use } from "react";
 import { api, unwrap, type Schemas } from "../api/client";
 import { hasCode } from "../api/error";
@@ -31,13 +31,16 @@ function mayHaveSignedIn(since: number) {
   }
 }
 
+/** The browser logs each refusal as an error, so a stranger is not asked about again for nothing. */
+const worthAsking = ({ state }: { state: QueryState }) =>
+  state.data !== undefined || !hasCode(state.error, "unauthenticated") || mayHaveSignedIn(state.errorUpdatedAt);
+
 export const meQuery = queryOptions({
   queryKey: ["me"],
   queryFn: () => unwrap(api.GET("/me")),
   staleTime: 30_000,
-  // The browser logs each refusal as an error, so a stranger is not asked about again for nothing.
-  refetchOnWindowFocus: ({ state }) =>
-    state.data !== undefined || !hasCode(state.error, "unauthenticated") || mayHaveSignedIn(state.errorUpdatedAt),
+  refetchOnWindowFocus: worthAsking,
+  refetchOnReconnect: worthAsking,
 });
 
 export const SignedInAs = createContext<Me | undefined>(undefined);

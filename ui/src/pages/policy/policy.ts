@@ -3,7 +3,7 @@ import { api, unwrap, type Schemas } from "../../api/client";
 import { common } from "../../i18n/common";
 import { useT } from "../../i18n/language";
 import { toast } from "../../kit/Toast";
-import { offerKey } from "../auth/offer";
+import { offerQuery } from "../auth/offer";
 
 export type Policy = Schemas["AuthPolicy"];
 export type PolicyChange = Schemas["AuthPolicyChange"];
@@ -18,7 +18,7 @@ export function useSave() {
   const [t, cache] = [useT(common), useQueryClient()];
   return async (body: PolicyChange) => {
     cache.setQueryData(policyQuery.queryKey, await unwrap(api.PATCH("/auth/policy", { body })));
-    void cache.invalidateQueries({ queryKey: offerKey });
+    void cache.invalidateQueries({ queryKey: offerQuery.queryKey });
     toast.success(t("saved"));
   };
 }
