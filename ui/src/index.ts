@@ -15,6 +15,7 @@ export { usePeople, type Person } from "./hooks/people";
 export { useCan, useMe, useTenant } from "./hooks/session";
 export { useChannel, useConnection, useOnline, useRefetch, useUserEvents } from "./realtime/hooks";
 export { usePathParam, useSearchState } from "./hooks/url";
+export { tabStorage } from "./storage";
 
 export { Avatar, nameColor } from "./kit/Avatar";
 export { Badge } from "./kit/Badge";

@@ -1,9 +1,9 @@
-import { Button, EmptyState, useMe, useT, useTitle } from "@oselia/ui";
+import { Button, EmptyState, tabStorage, useMe, useT, useTitle } from "@oselia/ui";
 import { useQuery } from "@tanstack/react-query";
 import { Link, Navigate } from "@tanstack/react-router";
 import { Compass, MessagesSquare, Plus } from "lucide-react";
 import { useState } from "react";
-import { joinedRooms, kept, roomPath } from "./data";
+import { joinedRooms, roomPath } from "./data";
 import { RoomDialog } from "./dialogs";
 import { messages } from "./messages";
 import { Shell } from "./Shell";
@@ -13,7 +13,7 @@ export default function HomePage() {
   const [t, me, rooms] = [useT(messages), useMe(), useQuery(joinedRooms).data];
   const [creating, setCreating] = useState(false);
   useTitle(t("chat"));
-  const last = kept.get<string>(`last.${me.id}`);
+  const last = tabStorage.get<string>(`chat.last.${me.id}`);
   const open = rooms?.filter((room) => !room.archived) ?? [];
   const room = open.find(({ id }) => id === last) ?? open.find(({ kind }) => kind !== "direct") ?? open[0];
   if (room && matchMedia("(width >= 48rem)").matches) return <Navigate to={roomPath(room.id)} replace />;

@@ -67,22 +67,3 @@ export function useRoomNames(rooms: readonly Room[]) {
 export const urgentIn = (room: Room) => (room.kind === "direct" && !room.quiet ? room.unread : room.mentions);
 
 export const shortCount = (count: number) => (count >= limits.unread ? `${limits.unread - 1}+` : String(count));
-
-/** What is kept for the length of a tab. With storage off or full, it lasts while it is on screen. */
-export const kept = {
-  get<T>(key: string) {
-    try {
-      return (JSON.parse(sessionStorage.getItem(`chat.${key}`) ?? "null") as T | null) ?? undefined;
-    } catch {
-      return undefined;
-    }
-  },
-  set(key: string, value: unknown) {
-    try {
-      if (value === undefined) sessionStorage.removeItem(`chat.${key}`);
-      else sessionStorage.setItem(`chat.${key}`, JSON.stringify(value));
-    } catch {
-      // See above.
-    }
-  },
-};

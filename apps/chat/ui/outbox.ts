@@ -1,6 +1,6 @@
-import { api, ApiError, unwrap } from "@oselia/ui";
+import { api, ApiError, tabStorage, unwrap } from "@oselia/ui";
 import { useSyncExternalStore } from "react";
-import { inRoom, kept, type ChatFile } from "./data";
+import { inRoom, type ChatFile } from "./data";
 
 /** A message on its way. It outlasts a reload. */
 export interface Outgoing {
@@ -31,7 +31,7 @@ const unsent = () => outgoing.filter((one) => one.seq === undefined);
 function set(next: Outgoing[]) {
   outgoing = next;
   const toKeep = unsent().map((one) => ({ ...one, refusal: undefined }));
-  kept.set(storageKey, toKeep.length > 0 ? toKeep : undefined);
+  tabStorage.set(storageKey, toKeep.length > 0 ? toKeep : undefined);
   listeners.forEach((listener) => listener());
 }
 
@@ -86,8 +86,8 @@ export const hurry = () => sending.forEach((wake) => wake());
 
 /** Takes up what a user left unsent in this tab, and returns the function that ends that. */
 export function openOutbox(user: string) {
-  storageKey = `outbox.${user}`;
-  if (outgoing.length === 0) set(kept.get<Outgoing[]>(storageKey) ?? []);
+  storageKey = `chat.outbox.${user}`;
+  if (outgoing.length === 0) set(tabStorage.get<Outgoing[]>(storageKey) ?? []);
   outgoing.forEach(({ room }) => void flush(room));
   const warn = (event: Event) => unsent().length > 0 && event.preventDefault();
   addEventListener("beforeunload", warn);

@@ -1,4 +1,4 @@
-import { hasCode, useMe } from "@oselia/ui";
+import { hasCode, tabStorage, useMe } from "@oselia/ui";
 import { useState } from "react";
 
 interface Text {
@@ -7,32 +7,15 @@ interface Text {
   base: string;
 }
 
-function recall(key: string) {
-  try {
-    return (JSON.parse(sessionStorage.getItem(key) ?? "null") as Text | null) ?? undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-function remember(key: string, text: Text | undefined) {
-  try {
-    if (text && text.value !== text.base) sessionStorage.setItem(key, JSON.stringify(text));
-    else sessionStorage.removeItem(key);
-  } catch {
-    // With storage off or full, the draft still lasts while it is on screen.
-  }
-}
-
 /**
  * Text that is being edited, or undefined. It outlasts a refetch, a closed panel and a reload.
  * A component that uses it needs a new React key for another object.
  */
 export function useDraft(objectId: string, field: string) {
   const key = `projects.draft.${useMe().id}.${objectId}.${field}`;
-  const [text, setText] = useState(() => recall(key));
+  const [text, setText] = useState(() => tabStorage.get<Text>(key));
   const set = (next: Text | undefined) => {
-    remember(key, next);
+    tabStorage.set(key, next && next.value !== next.base ? next : undefined);
     setText(next);
   };
   return { field, text, set, open: (saved: string) => set({ value: saved, base: saved }), close: () => set(undefined) };

@@ -7,6 +7,7 @@ import {
   Input,
   PersonPicker,
   Select,
+  tabStorage,
   Textarea,
   unwrap,
   useAction,
@@ -29,7 +30,7 @@ const draftKey = "tutor.draft";
 
 export function NewCompanion() {
   const t = useT(messages);
-  const [open, setOpen] = useState(() => sessionStorage.getItem(draftKey) !== null);
+  const [open, setOpen] = useState(() => tabStorage.get(draftKey) !== undefined);
   return (
     <>
       <Button variant="primary" icon={Plus} onClick={() => setOpen(true)}>
@@ -43,7 +44,7 @@ export function NewCompanion() {
 export function CompanionDialog({ companion, onClose }: { companion?: Companion; onClose: () => void }) {
   const [t, refresh, status, subjectName] = [useT(messages), useRefresh(), useStatus().data, useSubjectName()];
   const [own, subjectList] = [useLanguage(), useId()];
-  const [start] = useState(() => (companion ?? JSON.parse(sessionStorage.getItem(draftKey) ?? "{}")) as Partial<Draft>);
+  const [start] = useState(() => (companion ?? tabStorage.get(draftKey) ?? {}) as Partial<Draft>);
   const [language, setLanguage] = useState<Draft["language"] & string>(start.language ?? own);
   const [voice, setVoice] = useState(start.voice ?? "");
   const [visibility, setVisibility] = useState(start.visibility ?? "library");
@@ -82,14 +83,14 @@ export function CompanionDialog({ companion, onClose }: { companion?: Companion;
       if (companion) await api.PATCH("/tutor/companions/{id}", { ...byId(companion.id), body });
       else await api.POST("/tutor/companions", { body });
     } catch (error) {
-      if (!companion && hasCode(error, "subscription_required")) sessionStorage.setItem(draftKey, JSON.stringify(body));
+      if (!companion && hasCode(error, "subscription_required")) tabStorage.set(draftKey, body);
       throw error;
     }
     await refresh();
   }
 
   function close() {
-    sessionStorage.removeItem(draftKey);
+    tabStorage.set(draftKey);
     onClose();
   }
 

@@ -1,3 +1,5 @@
+import { tabStorage } from "../storage";
+
 // A flow outlasts a reload, and a visit to a provider, in this tab's storage. Its id is never in a URL.
 
 export interface Remembered {
@@ -6,22 +8,8 @@ export interface Remembered {
   about: string;
 }
 
-export function recall(name: string) {
-  try {
-    return (JSON.parse(sessionStorage.getItem(`oselia.flow.${name}`) ?? "null") as Remembered | null) ?? undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function remember(name: string, flow?: Remembered) {
-  try {
-    if (flow) sessionStorage.setItem(`oselia.flow.${name}`, JSON.stringify(flow));
-    else sessionStorage.removeItem(`oselia.flow.${name}`);
-  } catch {
-    // With storage switched off, a flow lasts as long as the page.
-  }
-}
+export const recall = (name: string) => tabStorage.get<Remembered>(`oselia.flow.${name}`);
+export const remember = (name: string, flow?: Remembered) => tabStorage.set(`oselia.flow.${name}`, flow);
 
 /** The flow that last left for a provider. Its `about` is its kind. */
 const away = "away";

@@ -1,25 +1,13 @@
 import { useEffect, useRef, useState } from "react";
+import { browserStorage } from "../storage";
 
 // Consent is one person's, in one browser. Nothing is measured without it, and what is sent is four medians.
 
 const key = "oselia.rhythm";
 
-function consenter() {
-  try {
-    return localStorage.getItem(key);
-  } catch {
-    return null;
-  }
-}
+const consenter = () => browserStorage.get(key) ?? null;
 
-export function setConsenter(identifier?: string) {
-  try {
-    if (identifier) localStorage.setItem(key, identifier);
-    else localStorage.removeItem(key);
-  } catch {
-    // With storage switched off, consent lasts as long as the page.
-  }
-}
+export const setConsenter = (identifier?: string) => browserStorage.set(key, identifier || undefined);
 
 const median = (times: number[]) =>
   Math.min(60_000, Math.round(times.toSorted((a, b) => a - b)[times.length >> 1] ?? 0));

@@ -2,6 +2,7 @@ import { queryOptions, useSuspenseQuery, type QueryState } from "@tanstack/react
 import { createContext, use } from "react";
 import { api, unwrap, type Schemas } from "../api/client";
 import { hasCode } from "../api/error";
+import { browserStorage } from "../storage";
 
 export type Me = Schemas["AccountMe"];
 export type Role = Me["role"];
@@ -15,20 +16,12 @@ export const tenantQuery = queryOptions({
 const signedInAt = "oselia.signedInAt";
 
 /** Tells the tabs that are signed out to ask again when they are shown. */
-export function noteSignIn() {
-  try {
-    localStorage.setItem(signedInAt, String(Date.now()));
-  } catch {
-    // With storage switched off, they always ask.
-  }
-}
+export const noteSignIn = () => browserStorage.set(signedInAt, String(Date.now()));
 
+/** With storage switched off, there is no telling. */
 function mayHaveSignedIn(since: number) {
-  try {
-    return Number(localStorage.getItem(signedInAt)) >= since;
-  } catch {
-    return true;
-  }
+  const at = browserStorage.get(signedInAt);
+  return at === undefined || Number(at) >= since;
 }
 
 /** The browser logs each refusal as an error, so a stranger is not asked about again for nothing. */

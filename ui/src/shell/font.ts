@@ -1,4 +1,5 @@
 import type { AnyRouter } from "@tanstack/react-router";
+import { browserStorage } from "../storage";
 
 /**
  * A browser's first page is drawn in a system font, and keeps it, so that no text moves while it is read. Inter comes
@@ -11,5 +12,5 @@ export async function loadFont(router: AnyRouter) {
     document.documentElement.dataset.font = "loaded";
     stop();
   });
-  localStorage.setItem("oselia.font", "loaded");
+  browserStorage.set("oselia.font", "loaded");
 }

@@ -1,7 +1,7 @@
-import { api, IconButton, MentionInput, toast, unwrap, useErrorText, useMe, useT } from "@oselia/ui";
+import { api, IconButton, MentionInput, tabStorage, toast, unwrap, useErrorText, useMe, useT } from "@oselia/ui";
 import { LoaderCircle, Paperclip, SendHorizontal, Smile, X } from "lucide-react";
 import { useEffect, useEffectEvent, useRef, useState, type KeyboardEvent } from "react";
-import { inRoom, kept, keys, limits, type ChatFile, type Room } from "../data";
+import { inRoom, keys, limits, type ChatFile, type Room } from "../data";
 import { messages } from "../messages";
 import { send } from "../outbox";
 import { EmojiPicker } from "./EmojiPicker";
@@ -34,8 +34,8 @@ interface ComposerProps {
 }
 
 export function Composer({ room, thread, label, onSent, onEditLast }: ComposerProps) {
-  const [t, errorText, key] = [useT(messages), useErrorText(), `draft.${useMe().id}.${room.id}.${thread ?? ""}`];
-  const [draft, setDraft] = useState(() => kept.get<Draft>(key) ?? noDraft);
+  const [t, errorText, key] = [useT(messages), useErrorText(), `chat.draft.${useMe().id}.${room.id}.${thread ?? ""}`];
+  const [draft, setDraft] = useState(() => tabStorage.get<Draft>(key) ?? noDraft);
   const [uploads, setUploads] = useState<File[]>([]);
   const [picking, setPicking] = useState(false);
   const form = useRef<HTMLFormElement>(null);
@@ -43,7 +43,7 @@ export function Composer({ room, thread, label, onSent, onEditLast }: ComposerPr
   const chooser = useRef<HTMLInputElement>(null);
   const toldTyping = useRef(0);
   const params = inRoom(room.id);
-  useEffect(() => kept.set(key, draft.text || draft.files.length > 0 ? draft : undefined), [key, draft]);
+  useEffect(() => tabStorage.set(key, draft.text || draft.files.length > 0 ? draft : undefined), [key, draft]);
   useEffect(() => {
     // After the shell has moved the focus to the new page.
     const timer = setTimeout(() => hasKeyboard() && !document.querySelector("[role=dialog]") && input.current?.focus());

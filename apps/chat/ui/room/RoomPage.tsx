@@ -6,6 +6,7 @@ import {
   hasCode,
   IconButton,
   Loading,
+  tabStorage,
   useMe,
   usePathParam,
   useSearchState,
@@ -14,7 +15,7 @@ import {
 import { Link } from "@tanstack/react-router";
 import { SearchX, X } from "lucide-react";
 import { useCallback, useDeferredValue, useEffect } from "react";
-import { kept, useRoom, type Room } from "../data";
+import { useRoom, type Room } from "../data";
 import { messages } from "../messages";
 import { Bar, Shell } from "../Shell";
 import { Conversation } from "./Conversation";
@@ -49,7 +50,7 @@ export default function RoomPage() {
 function OpenRoom({ room }: { room: Room }) {
   const [t, me] = [useT(messages), useMe()];
   const [{ at, thread, panel }, setSearch] = useSearchState({ at: "", thread: "", panel: ["", "members"] });
-  useEffect(() => kept.set(`last.${me.id}`, room.id), [me.id, room.id]);
+  useEffect(() => tabStorage.set(`chat.last.${me.id}`, room.id), [me.id, room.id]);
 
   const place = /^\d{1,15}$/.test(at) ? Number(at) : undefined;
   const side = thread ? t("thread") : panel && t("members");

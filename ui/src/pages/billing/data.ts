@@ -1,5 +1,6 @@
 import { queryOptions } from "@tanstack/react-query";
 import { api, unwrap, type Schemas } from "../../api/client";
+import { tabStorage } from "../../storage";
 
 export type Payer = "workspace" | "me";
 export type Interval = "month" | "year";
@@ -42,7 +43,7 @@ const interruptedKey = "oselia.interrupted";
 
 /** The page at which a limit was met, kept across the visit to the provider. */
 export const interrupted = {
-  get: () => sessionStorage.getItem(interruptedKey),
-  set: (path: string) => sessionStorage.setItem(interruptedKey, path),
-  clear: () => sessionStorage.removeItem(interruptedKey),
+  get: () => tabStorage.get<string>(interruptedKey),
+  set: (path: string) => tabStorage.set(interruptedKey, path),
+  clear: () => tabStorage.set(interruptedKey),
 };
